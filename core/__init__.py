@@ -1,0 +1,1 @@
+"""Trapezia without QGIS. docs/library.md describes the names that are public."""

@@ -1,0 +1,50 @@
+"""Small array routines that numpy lacks."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def first_row_equal(rows: Array, target: Array) -> Array:
+    """For each column, the first row that equals `target`; row 0 where none does (NaN).
+
+    With `target = rows.max(axis=0)` this is `argmax(axis=0)`, several times as fast.
+    """
+    count = len(rows)
+    kind = np.min_scalar_type(count)
+    countdown = np.arange(count, 0, -1, dtype=kind)[:, None]
+    found = ((rows == target).view(np.uint8) * countdown).max(axis=0)
+    return (count - found) * (found > 0)
+
+
+def softmax(rows: Array) -> Array:
+    """exp(rows), scaled so that each column sums to 1."""
+    # The floor keeps clear of subnormal numbers, which are very slow.
+    weights = np.exp(np.fmax(rows - rows.max(axis=0), -60))
+    weights /= weights.sum(axis=0)
+    return weights
+
+
+def lottery(positions: Array, seed: int = 0) -> Array:
+    """A pseudo-random ticket for each pixel position (the SplitMix64 mixer).
+
+    Keeping the lowest tickets gives a seeded sample that does not depend on reading order.
+    """
+    offset = (seed + 1) * 0x9E3779B97F4A7C15 % 2**64
+    tickets = positions.astype(np.uint64) + np.uint64(offset)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        tickets = (tickets ^ (tickets >> np.uint64(shift))) * np.uint64(factor)
+    return tickets ^ (tickets >> np.uint64(31))
+
+
+def lowest_per_label(tickets: Array, labels: Array, most: int) -> Array:
+    """The indices, ascending, of the `most` lowest tickets of each label."""
+    order = np.lexsort((tickets, labels))
+    grouped = labels[order]
+    place = np.arange(len(order)) - np.searchsorted(grouped, grouped)
+    return np.sort(order[place < most])

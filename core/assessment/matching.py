@@ -1,0 +1,59 @@
+"""Matching a reference layer's classes to a map's."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import TrapeziaError, listed, shown
+from ..feedback import Feedback
+from ..legend import MapClass
+from ..rois import LabelledRois, name_key
+
+
+class Matching(NamedTuple):
+    classes: list[MapClass]  # the map's, then those that only the reference has
+    columns: Array  # for each of the reference's labels, its place in `classes`
+
+
+def match_classes(
+    mapped: Sequence[MapClass],
+    reference: LabelledRois,
+    feedback: Feedback,
+    texts: Sequence[str] = (),
+) -> Matching:
+    """By value, or for a text reference by name. `texts` are further names of the map's classes."""
+    by_id = {entry.id: place for place, entry in enumerate(mapped)}
+    by_name = {name_key(entry.name): place for place, entry in enumerate(mapped)}
+    by_name.update({name_key(text): place for place, text in enumerate(texts)})
+    classes, columns = list(mapped), []
+    for entry, text in zip(reference.legend.classes, reference.texts or reference.legend.names):
+        if reference.texts:
+            place = by_name.get(name_key(text), by_name.get(name_key(entry.name)))
+        else:
+            place = by_id.get(entry.id)
+        if place is None:
+            place = len(classes)
+            spare_id = max([0, *(known.id for known in classes)]) + 1
+            classes.append(entry._replace(id=spare_id) if reference.texts else entry)
+        columns.append(place)
+
+    layer = reference.layer.name
+    unknown = [shown(entry.name) for entry in classes[len(mapped) :]]
+    if mapped and reference.texts and len(unknown) == len(columns):
+        raise TrapeziaError(
+            f"No class of '{layer}' ({listed(unknown)}) has the name of a class in the map "
+            f"({listed(shown(entry.name) for entry in mapped)}). Choose a class field that holds "
+            "the map's pixel values or its class names."
+        )
+    if unknown:
+        feedback.warn(
+            f"The map lacks these classes of '{layer}', so their pixels count as wrong: "
+            f"{listed(unknown)}."
+        )
+    if untested := [shown(e.name) for place, e in enumerate(mapped) if place not in columns]:
+        feedback.info(f"'{layer}' does not test these classes of the map: {listed(untested)}.")
+    return Matching(classes, np.array(columns))

@@ -1,0 +1,74 @@
+"""Minimum distance: the nearest class centre wins."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, first_row_equal
+from ..documents import Fields
+from ..feedback import Feedback
+from .base import LABEL, Classifier, Evaluation
+from .statistics import Moments
+
+
+class MinimumDistance(Classifier):
+    """Strangeness is the Euclidean distance, with each band divided by its entry in `scales`.
+
+    Membership is a half at `radius`, the root mean square distance of the training pixels.
+    """
+
+    kind = "minimum-distance"
+    title = "Minimum distance"
+
+    def _fit(self, pixels: Array, labels: Array, feedback: Feedback) -> None:
+        moments = Moments.of(pixels, labels)
+        self.place(moments.means, np.ones(self.band_count), moments)
+
+    def place(self, centres: Array, scales: Array, moments: Moments) -> None:
+        """Adopt centres that were found some other way."""
+        self.class_count, self.band_count = centres.shape
+        self.centres, self.scales = centres, scales
+        shift = np.average(
+            ((centres - moments.means) / scales) ** 2, axis=0, weights=moments.counts
+        )
+        self.radius = float(np.sqrt(((moments.pooled_deviation / scales) ** 2 + shift).sum()))
+
+    def _evaluate(self, columns: Array) -> Evaluation:
+        squares = squared_distances(self.centres, self.scales, columns)
+        least = squares.min(axis=0)
+        memberships = 1 / (1 + (squares.astype(np.float32) / self.radius**2) ** 2)
+        winners = first_row_equal(squares, least)
+        return Evaluation(winners, np.sqrt(np.maximum(least, 0)), memberships, memberships)
+
+    def _shortcut(self, pixels: Array, limit: float, feedback: Feedback) -> Array:
+        if limit < np.inf:
+            return super()._shortcut(pixels, limit, feedback)
+        labels = np.empty(len(pixels), LABEL)
+        for part, columns in self._chunks(pixels, self._chunk_size(), feedback):
+            squares = squared_distances(self.centres, self.scales, columns)
+            labels[part] = first_row_equal(squares, squares.min(axis=0))[: part.stop - part.start]
+        return labels
+
+    def to_data(self) -> dict[str, Any]:
+        classes = [{"centre": centre} for centre in self.centres]
+        return {"scales": self.scales, "radius": self.radius, "classes": classes}
+
+    def _load(self, data: Fields) -> None:
+        self.scales = data.array("scales", self.band_count, positive=True)
+        self.radius = data.number("radius", 1e-100, 1e100)
+        entries = data.children("classes", self.class_count)
+        self.centres = np.array([entry.array("centre", self.band_count) for entry in entries])
+
+
+def squared_distances(centres: Array, scales: Array, columns: Array) -> Array:
+    """(centres, pixels), in float64 about the centres' mean so that little cancels."""
+    origin = centres.mean(axis=0)
+    centres = (centres - origin) / scales
+    values = columns - origin[:, None]
+    values /= scales[:, None]
+    squares = (-2 * centres) @ values
+    squares += (centres**2).sum(axis=1)[:, None]
+    squares += np.square(values, out=values).sum(axis=0)
+    return squares

@@ -1,0 +1,127 @@
+"""Gaussian maximum likelihood, with a full covariance for each class."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+
+from ..arrays import Array, first_row_equal, softmax
+from ..documents import Fields
+from ..feedback import Feedback
+from ..legend import REJECTED
+from .base import LABEL, Classifier, Evaluation
+from .ellipsoids import Ellipsoids
+from .statistics import Moments, by_label, scatter
+
+_SINGULAR = 1e-10  # an eigenvalue, relative to the largest, with bands at their pooled spread
+_FILL = 0.01  # the variance given to directions in which no class varies
+
+
+class MaximumLikelihood(Classifier):
+    """Memberships are posterior probabilities; strangeness is the least Mahalanobis distance."""
+
+    kind = "maximum-likelihood"
+    title = "Maximum likelihood"
+
+    def __init__(self, equal_priors: bool = True) -> None:
+        self.equal_priors = equal_priors
+
+    def _fit(self, pixels: Array, labels: Array, feedback: Feedback) -> None:
+        self.means, self.covariances, regularised = class_gaussians(pixels, labels, feedback)
+        weights = np.ones(self.class_count) if self.equal_priors else self.class_counts
+        self.priors = weights / weights.sum()
+        self.log.note(
+            "Regularised toward the pooled covariance, for a singular covariance or under two "
+            "pixels a band",
+            regularised,
+        )
+        self._compile()
+
+    def _compile(self) -> None:
+        origin = self.means.mean(axis=0)
+        common = np.linalg.cholesky(self.covariances.mean(axis=0))
+        factors = np.linalg.cholesky(self.covariances)
+        log_volumes = 2 * np.log(np.diagonal(factors, axis1=1, axis2=2)).sum(axis=1)
+        penalties = log_volumes - 2 * np.log(self.priors)
+        self._penalties = (penalties - penalties.min()).astype(np.float32)[:, None]
+        axes = scipy.linalg.solve_triangular(common, np.eye(self.band_count), lower=True)
+        self._costs = Ellipsoids(
+            origin,
+            axes,
+            (self.means - origin) @ axes.T,
+            np.array([scipy.linalg.solve_triangular(f, common, lower=True) for f in factors]),
+            gains=np.ones(self.class_count),
+            biases=self._penalties[:, 0],
+        )
+
+    def _chunk_size(self) -> int:
+        return self._costs.chunk_size
+
+    def _strangeness(self, costs: Array) -> Array:
+        return np.sqrt(np.maximum((costs - self._penalties).min(axis=0), 0), dtype=np.float64)
+
+    def _evaluate(self, columns: Array) -> Evaluation:
+        costs = self._costs(columns)
+        posteriors = softmax(-0.5 * costs)
+        winners = first_row_equal(costs, costs.min(axis=0))
+        return Evaluation(winners, self._strangeness(costs), posteriors, posteriors)
+
+    def _shortcut(self, pixels: Array, limit: float, feedback: Feedback) -> Array:
+        labels = np.empty(len(pixels), LABEL)
+        for part, columns in self._chunks(pixels, self._chunk_size(), feedback):
+            costs = self._costs(columns)[:, : part.stop - part.start]
+            labels[part] = first_row_equal(costs, costs.min(axis=0))
+            if limit < np.inf:
+                labels[part][~(self._strangeness(costs) <= limit)] = REJECTED
+        return labels
+
+    def to_data(self) -> dict[str, Any]:
+        return {
+            "classes": [
+                {"prior": prior, "mean": mean, "covariance": covariance}
+                for prior, mean, covariance in zip(self.priors, self.means, self.covariances)
+            ]
+        }
+
+    def _load(self, data: Fields) -> None:
+        entries = data.children("classes", self.class_count)
+        bands = self.band_count
+        self.priors = np.array([entry.number("prior", 1e-12, 1) for entry in entries])
+        self.means = np.array([entry.array("mean", bands) for entry in entries])
+        self.covariances = np.array([entry.array("covariance", bands, bands) for entry in entries])
+        for entry, covariance in zip(entries, self.covariances):
+            if not _is_covariance(covariance):
+                entry.refuse("covariance", "must be symmetric and positive definite")
+        self._compile()
+
+
+def class_gaussians(pixels: Array, labels: Array, feedback: Feedback) -> tuple[Array, Array, Array]:
+    """Each class's mean, an invertible covariance, and whether that had to be regularised."""
+    moments = Moments.of(pixels, labels)
+    scale, bands = moments.pooled_deviation, pixels.shape[1]
+    covariances = np.array([scatter(members / scale) for members in by_label(pixels, labels)])
+    pooled = covariances.sum(axis=0) / max(len(labels) - len(covariances), 1)
+    # Every class gets the same fill, so a constant or duplicated band favours none of them.
+    values, vectors = np.linalg.eigh(pooled)
+    flat = vectors[:, values < _SINGULAR * max(values[-1], 1)]
+    fill = _FILL * flat @ flat.T
+    regularised = np.full(len(covariances), flat.size > 0)
+    for label, (spread, count) in enumerate(zip(covariances, moments.counts)):
+        own = spread / max(count - 1, 1) + fill
+        values = np.linalg.eigvalsh(own)
+        if count < 2 * (bands - flat.shape[1]) or values[0] < _SINGULAR * max(values[-1], 1):
+            own = (spread + bands * pooled) / (count - 1 + bands) + fill
+            regularised[label] = True
+        covariances[label] = (own + own.T) / 2 * np.outer(scale, scale)
+        feedback.progress((label + 1) / len(covariances))
+    return moments.means, covariances, regularised
+
+
+def _is_covariance(matrix: Array) -> bool:
+    scale = np.sqrt(np.diagonal(matrix))
+    correlation = matrix / np.outer(scale, scale)
+    if not (np.isfinite(correlation).all() and np.allclose(correlation, correlation.T)):
+        return False
+    return bool(np.linalg.eigvalsh(correlation)[0] > 1e-15 * len(matrix))

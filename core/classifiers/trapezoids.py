@@ -1,0 +1,117 @@
+"""The fuzzy trapezoids of Santos et al.: one a class and band, joined by the minimum."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, first_row_equal
+from ..documents import Fields
+from ..feedback import Feedback
+from ..legend import REJECTED
+from .base import LABEL, UNDECIDED, Classifier, Evaluation, chunk_for
+from .statistics import Moments, by_label
+from .trapezoid_keys import Keys, Ramps
+
+SYMMETRIC, MEDIAN = "symmetric", "median"
+
+# Pixels this close to the rejection threshold are settled by the plain formula.
+_SLACK = 1e-9
+
+
+class FuzzyTrapezoids(Classifier):
+    """Strangeness is 1 minus the best membership, and goes on rising outside the trapezoids."""
+
+    kind = "trapezoids"
+    uses_blas = False
+
+    def __init__(self, shape: str = SYMMETRIC, min_membership: float = 0.5) -> None:
+        self.shape = shape
+        self.min_membership = min_membership
+
+    @property
+    def title(self) -> str:
+        return "Symmetric trapezoid" if self.shape == SYMMETRIC else "Median trapezoid"
+
+    @property
+    def own_limit(self) -> float:
+        return 1 - self.min_membership if self.min_membership > 0 else np.inf
+
+    def _fit(self, pixels: Array, labels: Array, feedback: Feedback) -> None:
+        moments = Moments.of(pixels, labels)
+        steps = [-2, -1, 1, 2] if self.shape == SYMMETRIC else [-2, 0, 0, 2]
+        corners = moments.means[..., None] + moments.deviations[..., None] * steps
+        if self.shape == MEDIAN:
+            for own, members in zip(corners, by_label(pixels, labels)):
+                if len(members) > 1:
+                    median = np.median(members, axis=0)
+                    own.T[:] = members.min(axis=0), median, median, members.max(axis=0)
+        self._compile(corners)
+        self.log.note("Given the other classes' spread, for having one pixel", moments.counts == 1)
+        self.log.note(
+            "Constant in some band, so that only that very value is accepted there",
+            (corners[..., 0] == corners[..., 3]).any(axis=1),
+        )
+
+    def _compile(self, corners: Array) -> None:
+        self.corners = corners  # (classes, bands, 4)
+        self.ramps = Ramps(corners)
+        self._keys = Keys(self.ramps)
+
+    def _evaluate(self, columns: Array) -> Evaluation:
+        values = columns.astype(np.float64)
+        grades = np.array([self.ramps.of_class(k, values) for k in range(self.class_count)])
+        best = grades.max(axis=0)
+        # Outside every trapezoid all memberships are 0, and the nearest class is the best guess.
+        winners = np.where(
+            best > 0,
+            self._keys.label(self._keys.encode(grades, slice(None)).max(axis=0)),
+            first_row_equal(grades, best),
+        )
+        memberships = np.maximum(grades, 0)
+        return Evaluation(winners, 1 - best, memberships, memberships)
+
+    def _shortcut(self, pixels: Array, limit: float, feedback: Feedback) -> Array:
+        keys, threshold = self._keys, 1 - limit
+        low, high = (keys.level(np.array(threshold + slack)) for slack in (-_SLACK, _SLACK))
+        every_key = np.arange(keys.count)
+        levels = every_key >> keys.class_bits
+        verdicts = np.where(levels < low, REJECTED, UNDECIDED).astype(LABEL)
+        verdicts[levels > high] = keys.label(every_key[levels > high])
+
+        tables = keys.tables(pixels.dtype)
+        labels = np.empty(len(pixels), LABEL)
+        size = chunk_for(4 * self.class_count if tables else 4 * self.band_count)
+        for part, columns in self._chunks(pixels, size, feedback):
+            best = tables.best(columns) if tables else keys.best(columns, threshold - _SLACK)
+            verdicts.take(best, out=labels[part], mode="clip")
+        return labels
+
+    def to_data(self) -> dict[str, Any]:
+        return {
+            "shape": self.shape,
+            "min_membership": self.min_membership,
+            "classes": [
+                {"trapezoids": [dict(zip("abcd", band)) for band in own]}
+                for own in self.corners.tolist()
+            ],
+        }
+
+    def _load(self, data: Fields) -> None:
+        self.shape = data.text("shape", (SYMMETRIC, MEDIAN))
+        self.min_membership = data.number("min_membership", 0, 1)
+        corners = [
+            [_read_corners(band) for band in entry.children("trapezoids", self.band_count)]
+            for entry in data.children("classes", self.class_count)
+        ]
+        self._compile(np.array(corners))
+
+
+def _read_corners(data: Fields) -> list[float]:
+    corners = [data.number(name) for name in "abcd"]
+    for index in range(3):
+        if corners[index] > corners[index + 1]:
+            first, second = "abcd"[index], "abcd"[index + 1]
+            data.refuse(first, f"is greater than '{second}', but a <= b <= c <= d must hold")
+    return corners

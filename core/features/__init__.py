@@ -1,0 +1,1 @@
+"""New bands from old: texture, boundaries, components, and the choice of bands."""

@@ -1,0 +1,72 @@
+"""The variational of Gómez et al.: how fast the spectrum changes at each pixel."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Array
+
+Step = tuple[int, int]  # rows, columns
+
+EAST, SOUTH, SOUTH_EAST, SOUTH_WEST = (0, 1), (1, 0), (1, 1), (1, -1)
+DIRECTIONS = (EAST, SOUTH, SOUTH_EAST, SOUTH_WEST)
+
+# Ordered weights, for the four directions from the largest change to the smallest.
+OPERATORS = {
+    "maximum": (1.0, 0.0, 0.0, 0.0),
+    "mean": (0.25, 0.25, 0.25, 0.25),
+    "minimum": (0.0, 0.0, 0.0, 1.0),
+    "owa": (0.4, 0.3, 0.2, 0.1),
+}
+
+
+def shifted(plane: Array, step: Step) -> Array:
+    """At each pixel, the value one `step` on; 0 (or False) beyond the array."""
+    result = np.zeros_like(plane)
+    sources = tuple(slice(max(s, 0), max(n + min(s, 0), 0)) for s, n in zip(step, plane.shape))
+    targets = tuple(slice(max(-s, 0), max(n - max(s, 0), 0)) for s, n in zip(step, plane.shape))
+    result[targets] = plane[sources]
+    return result
+
+
+def distances(
+    values: Array, valid: Array, scales: Array, spans: Sequence[tuple[Step, Step]]
+) -> Array:
+    """For each span, the distance between the pixels at its two steps from every pixel.
+
+    Bands are divided by `scales`. A neighbour with no data is replaced by the pixel itself.
+    """
+    steps = {step for span in spans for step in span}
+    absent = {step: np.flatnonzero(~shifted(valid, step)) for step in steps}
+    exact = np.result_type(values.dtype, np.float32)
+    sums = np.zeros((len(spans), *valid.shape), np.float32)
+    with np.errstate(all="ignore"):
+        for band, scale in zip(values, scales):
+            plane = band.astype(exact, copy=False)
+            near = {step: shifted(plane, step) for step in steps}
+            for step, missing in absent.items():
+                near[step].flat[missing] = plane.flat[missing]
+            for total, (one, other) in zip(sums, spans):
+                change = (near[one] - near[other]).astype(np.float32, copy=False)
+                change *= np.float32(1 / scale)
+                total += np.square(change, out=change)
+    return np.sqrt(sums, out=sums)
+
+
+def across(direction: Step) -> tuple[Step, Step]:
+    """The span from one side of a pixel to the other."""
+    return (-direction[0], -direction[1]), direction
+
+
+def boundary(values: Array, valid: Array, scales: Array, operator: str = "maximum") -> Array:
+    """The boundary image: distance(p - v, p + v) / |v|, aggregated over the four directions."""
+    changes = distances(values, valid, scales, [across(v) for v in DIRECTIONS])
+    changes /= np.array([math.hypot(*v) for v in DIRECTIONS], np.float32)[:, None, None]
+    if operator == "maximum":
+        return changes.max(axis=0)
+    ordered = np.sort(changes, axis=0)[::-1]
+    weighted = [np.float32(w) * plane for w, plane in zip(OPERATORS[operator], ordered) if w]
+    return np.add.reduce(weighted)

@@ -1,0 +1,1 @@
+"""Making a run's outputs from its inputs. Each job is what one algorithm does, without QGIS."""

@@ -1,0 +1,41 @@
+"""The rasters and bands that a job reads, as the user gave them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..band_matching import match_bands
+from ..feedback import Feedback
+from ..model import Model
+from ..outputs import Outputs
+from ..raster.band_choice import choose_bands, log_bands
+from ..raster.source import Source
+from ..raster.stack import Stack, open_stack
+from ..windows import Engine
+
+
+@dataclass(frozen=True)
+class Imagery:
+    sources: Sequence[Source | str | Path]  # the first sets the grid
+    bands: str = ""  # BANDS text; empty for every usable band
+    engine: Engine | None = None
+
+    def open(self, outputs: Outputs, feedback: Feedback) -> Stack:
+        """The chosen bands. No output of the run may then replace their files."""
+        return choose_bands(self.open_whole(outputs, feedback), self.bands, feedback)
+
+    def open_for(self, model: Model, outputs: Outputs, feedback: Feedback) -> Stack:
+        """The bands that the model was trained on."""
+        whole = self.open_whole(outputs, feedback)
+        offered = [band for band, own in zip(whole.bands, whole.file_bands) if not own.is_alpha]
+        numbers = match_bands(model.bands, model.stack_bands, offered, whole.full_count, feedback)
+        stack = whole.select(numbers)
+        log_bands(stack, feedback)
+        return stack
+
+    def open_whole(self, outputs: Outputs, feedback: Feedback) -> Stack:
+        stack = open_stack(self.sources, feedback, self.engine)
+        outputs.protect(stack.paths)
+        return stack

@@ -1,0 +1,17 @@
+"""Limits far above real use. Past one, a run is refused before it can exhaust the machine."""
+
+from __future__ import annotations
+
+from .errors import TrapeziaError
+
+CLASSES = 1000
+BANDS = 4096
+CONTEXT_SIGMA = 20
+JSON_BYTES = 128 * 2**20
+JSON_DEPTH = 20
+JSON_VALUES = 8_000_000
+
+
+def require_at_most(amount: float, limit: float, what: str, remedy: str) -> None:
+    if amount > limit:
+        raise TrapeziaError(f"{what}: {amount:,} is over the limit of {limit:,}. {remedy}")

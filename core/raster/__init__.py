@@ -1,0 +1,1 @@
+"""The only code that imports GDAL: stacks, sampling, outputs and their legends."""

@@ -1,0 +1,129 @@
+"""The legend inside a classified raster: writing ours, and reading any tool's."""
+
+from __future__ import annotations
+
+import json
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from osgeo import gdal
+
+from ..colors import to_hex, to_rgb
+from ..documents import Fields, parse_json
+from ..errors import TrapeziaError
+from ..legend import UNCLASSIFIED, Legend, clean_name
+from ..rois import name_key
+from .calls import checked
+from .source import open_dataset, unreadable
+
+_COLUMNS = (
+    ("Value", gdal.GFT_Integer, gdal.GFU_MinMax),
+    ("Class", gdal.GFT_String, gdal.GFU_Name),
+    ("Red", gdal.GFT_Integer, gdal.GFU_Red),
+    ("Green", gdal.GFT_Integer, gdal.GFU_Green),
+    ("Blue", gdal.GFT_Integer, gdal.GFU_Blue),
+)
+_LARGEST_INDEX = 65534  # of a colour table or a list of category names
+
+
+@dataclass(frozen=True)
+class MapKey:
+    """What a classified raster says about its pixel values."""
+
+    names: dict[int, str]
+    colors: dict[int, str]
+    reject_value: int | None
+
+
+def envi_text(name: str) -> str:
+    """An ENVI header has no way to quote its list syntax."""
+    return name.translate(str.maketrans(",{}", ";()"))
+
+
+def require_envi_fit(legend: Legend, path: Path) -> None:
+    if not _is_indexable(legend):
+        raise TrapeziaError(
+            f"An ENVI classification such as {path.name} holds class ids from 0 to "
+            f"{_LARGEST_INDEX} only. Write a .tif, or renumber the classes."
+        )
+
+
+def attach_legend(dataset: Any, legend: Legend) -> None:
+    band = dataset.GetRasterBand(1)
+    rows = sorted(legend.rows)
+    dataset.SetMetadataItem("TRAPEZIA_LEGEND", json.dumps({"classes": legend.to_data()}))
+    if legend.can_reject:
+        dataset.SetMetadataItem("REJECT_VALUE", str(legend.reject_value))
+
+    attributes = gdal.RasterAttributeTable()
+    for column in _COLUMNS:
+        attributes.CreateColumn(*column)
+    for row, entry in enumerate(rows):
+        attributes.SetValueAsInt(row, 0, entry.id)
+        attributes.SetValueAsString(row, 1, entry.name)
+        for column_index, channel in enumerate(to_rgb(entry.color), 2):
+            attributes.SetValueAsInt(row, column_index, channel)
+    band.SetDefaultRAT(attributes)
+
+    if _is_indexable(legend):
+        is_envi = dataset.GetDriver().ShortName == "ENVI"
+        table = gdal.ColorTable()
+        # ENVI wants a name for every value up to the highest, and calls 0 unclassified.
+        names = [f"Unused {i}" if is_envi else "" for i in range(rows[-1].id + 1)]
+        names[0] = UNCLASSIFIED if is_envi else ""
+        for entry in rows:
+            table.SetColorEntry(entry.id, (*to_rgb(entry.color), 255))
+            names[entry.id] = envi_text(entry.name) if is_envi else entry.name
+        band.SetColorTable(table)
+        band.SetCategoryNames(names)
+
+
+def read_map_key(path: str) -> MapKey:
+    dataset = open_dataset(path)
+    with checked(lambda reason: unreadable(path, reason), strict=False):
+        # First, because some GDAL versions load the .aux.xml for this and not for category names.
+        metadata = dataset.GetMetadata()
+        band = dataset.GetRasterBand(1)
+        names = dict(enumerate(band.GetCategoryNames() or []))
+        colors = {}
+        if table := band.GetColorTable():
+            colors = {i: to_hex(table.GetColorEntry(i)[:3]) for i in range(table.GetCount())}
+        names.update(_attribute_names(band.GetDefaultRAT()))
+    with suppress(TrapeziaError):
+        stored = Fields(parse_json(metadata.get("TRAPEZIA_LEGEND", ""), path))
+        for entry in Legend.from_data(stored).classes:
+            names[entry.id], colors[entry.id] = entry.name, entry.color
+    names = {value: clean_name(name) for value, name in names.items() if name.strip()}
+
+    stated = metadata.get("REJECT_VALUE", "")
+    if stated.isascii() and stated.lstrip("-").isdigit():
+        return MapKey(names, colors, int(stated))
+    called = [value for value, name in names.items() if name_key(name) == name_key(UNCLASSIFIED)]
+    return MapKey(names, colors, called[0] if called else None)
+
+
+def _is_indexable(legend: Legend) -> bool:
+    return all(0 <= entry.id <= _LARGEST_INDEX for entry in legend.rows)
+
+
+def _attribute_names(table: Any) -> dict[int, str]:
+    if table is None:
+        return {}
+    columns = range(table.GetColumnCount())
+    texts = [c for c in columns if table.GetTypeOfCol(c) == gdal.GFT_String]
+    named = [c for c in texts if table.GetUsageOfCol(c) == gdal.GFU_Name] or texts
+    values = [
+        c
+        for c in columns
+        if table.GetUsageOfCol(c) == gdal.GFU_MinMax or table.GetNameOfCol(c).lower() == "value"
+    ]
+    if not named:
+        return {}
+    return {
+        table.GetValueAsInt(row, values[0]) if values else row: table.GetValueAsString(
+            row, named[0]
+        )
+        for row in range(table.GetRowCount())
+    }

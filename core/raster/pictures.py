@@ -1,0 +1,98 @@
+"""Small pictures of an image or a map, for reports."""
+
+from __future__ import annotations
+
+import base64
+import uuid
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from osgeo import gdal
+
+from ..arrays import Array
+from ..bands import Band
+from ..colors import to_rgb
+from ..errors import TrapeziaError
+from ..feedback import Feedback
+from ..legend import MapClass
+from .calls import checked, memory_raster, required, write_array
+from .stack import Block, Stack
+
+_MOST_VALUES = 12_000_000
+
+
+class Thumbnail(NamedTuple):
+    """Every `step`-th pixel of a stack."""
+
+    values: Array
+    valid: Array
+    step: int
+
+
+def thumbnail(stack: Stack, feedback: Feedback, longest: int = 720) -> Thumbnail:
+    longest = min(longest, int((_MOST_VALUES / len(stack.bands)) ** 0.5))
+    step = -(-max(stack.grid.size) // longest)
+    whole = stack.grid.window.lattice(step)[0]
+    values = np.zeros((len(stack.bands), whole.height, whole.width), stack.dtype)
+    valid = np.zeros(values.shape[1:], bool)
+
+    def pick(block: Block) -> tuple[Array, Array]:
+        rows, columns = block.window.lattice(step)[1]
+        return block.values[:, rows, columns].copy(), block.valid[rows, columns].copy()
+
+    for window, (picked, has_data) in stack.scan(stack.tiling(), pick, feedback):
+        rows, columns = window.lattice(step)[0].slices_in(whole)
+        values[:, rows, columns], valid[rows, columns] = picked, has_data
+    return Thumbnail(values, valid, step)
+
+
+def composite_places(bands: Sequence[Band]) -> list[int]:
+    """Which of the bands to show as red, green and blue."""
+    known = {place: band.wavelength for place, band in enumerate(bands) if band.wavelength}
+    for wavelengths in ((830, 660, 560), (650, 550, 470)):  # colour infrared, or natural colour
+        gaps = [{place: abs(own - nm) for place, own in known.items()} for nm in wavelengths]
+        if all(min(gap.values(), default=np.inf) < 80 for gap in gaps):
+            return [min(gap, key=gap.__getitem__) for gap in gaps]
+    if len(bands) <= 3:
+        return [min(place, len(bands) - 1) for place in range(3)]
+    return [round(share * (len(bands) - 1)) for share in (0.7, 0.5, 0.2)]
+
+
+def image_picture(stack: Stack, feedback: Feedback) -> str:
+    shown = stack.select([stack.bands[place].number for place in composite_places(stack.bands)])
+    small = thumbnail(shown, feedback)
+    return composite_picture(small.values, small.valid)
+
+
+def composite_picture(channels: Array, valid: Array) -> str:
+    """Three planes, each stretched from its 2nd to its 98th percentile."""
+    stretched = np.zeros(channels.shape)
+    if valid.any():
+        for target, plane in zip(stretched, channels.astype(np.float64)):
+            low, high = np.percentile(plane[valid], (2, 98))
+            target[:] = np.clip((plane - low) / ((high - low) or 1), 0, 1)
+    return png_uri(np.round(255 * stretched), valid)
+
+
+def class_picture(values: Array, valid: Array, classes: Sequence[MapClass]) -> str:
+    channels = np.zeros((3, *values.shape), np.uint8)
+    for entry in classes:
+        channels[:, values == entry.id] = np.array(to_rgb(entry.color))[:, None]
+    return png_uri(channels, valid)
+
+
+def png_uri(channels: Array, opaque: Array | None = None) -> str:
+    """Red, green and blue planes of 0 to 255, as a data URI."""
+    alpha = 255 * (np.ones(channels.shape[1:]) if opaque is None else opaque)
+    planes = np.concatenate([channels, alpha[None]]).astype(np.uint8)
+    path = f"/vsimem/trapezia-{uuid.uuid4().hex}.png"
+    with checked(lambda reason: TrapeziaError(f"Cannot draw a picture for the report: {reason}.")):
+        source = memory_raster(planes.shape[2], planes.shape[1], 4, planes.dtype)
+        write_array(source, 0, 0, planes)
+        required(gdal.GetDriverByName("PNG").CreateCopy(path, source))
+        file = gdal.VSIFOpenL(path, "rb")
+        content = gdal.VSIFReadL(1, gdal.VSIStatL(path).size, file)
+        gdal.VSIFCloseL(file)
+        gdal.Unlink(path)
+    return "data:image/png;base64," + base64.b64encode(content).decode("ascii")

@@ -1,0 +1,107 @@
+"""Reading one file's bands on a stack's grid, resampled where the file lies on another."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+
+from ..arrays import Array
+from ..windows import Window
+from .calls import checked, gdal_type, memory_raster, read_array, required, thread_options
+from .grid import Grid
+from .source import FileBand, RasterFile, open_dataset
+
+# A pixel centre on the edge between two source pixels must fall the same way in every window.
+_NUDGE = 1e-6
+_BYTE = np.dtype(np.uint8)
+
+
+class Reader:
+    """Thread-safe: each thread has its own dataset handle, closed when the thread ends."""
+
+    def __init__(self, file: RasterFile, bands: Sequence[FileBand], grid: Grid) -> None:
+        self.file, self.bands, self._grid = file, bands, grid
+        self.resampled = file.placed_by_control_points or not file.grid.matches(grid)
+        self._fetched = [*bands, *(band for band in file.bands if band.is_alpha)]
+        self._masks = sorted({band.mask_of for band in bands if band.mask_of})
+        self._type = np.result_type(*(_fetch_type(band) for band in self._fetched))
+        self._local = threading.local()
+
+    def read(self, window: Window) -> tuple[Array, list[list[Array]]]:
+        """The physical values, and for each band the masks that are all True on its data."""
+        with checked(self.file.unreadable, strict=False):
+            fetch = self._resample if self.resampled else self._fetch
+            planes, masks, covered = fetch(window)
+        count = len(self.bands)
+        shared = [*covered, *(alpha != 0 for alpha in planes[count:])]
+        stored = [
+            plane.astype(band.stored_type, copy=False) for band, plane in zip(self.bands, planes)
+        ]
+        with np.errstate(all="ignore"):
+            tests = [
+                [*band.tests_for_data(plane), *shared]
+                + ([masks[band.mask_of]] if band.mask_of else [])
+                for band, plane in zip(self.bands, stored)
+            ]
+            if all(band.value_type == self._type and not band.is_scaled for band in self.bands):
+                return planes[:count], tests
+            return np.stack([b.physical(plane) for b, plane in zip(self.bands, stored)]), tests
+
+    def _dataset(self) -> Any:
+        if not hasattr(self._local, "dataset"):
+            self._local.dataset = open_dataset(self.file.source.path)
+        return self._local.dataset
+
+    def _fetch(self, window: Window) -> tuple[Array, dict[int, Array], list[Array]]:
+        dataset = self._dataset()
+        planes = read_array(dataset, window, [band.number for band in self._fetched], self._type)
+        masks = {}
+        for number in self._masks:
+            mask = dataset.GetRasterBand(number).GetMaskBand()
+            raw = required(mask.ReadRaster(*window, buf_type=gdal.GDT_Byte))
+            masks[number] = np.frombuffer(raw, _BYTE).reshape(planes.shape[1:]) != 0
+            mask.FlushCache()
+        # GDAL's block cache is shared with QGIS and may be gigabytes: leave nothing in it.
+        dataset.FlushCache()
+        return planes, masks, []
+
+    def _resample(self, window: Window) -> tuple[Array, dict[int, Array], list[Array]]:
+        view = self._plain_view()
+        count = view.RasterCount
+        target = memory_raster(window.width, window.height, count + 1, self._type)
+        target.SetGeoTransform(self._grid.transform_at(window.column + _NUDGE, window.row + _NUDGE))
+        target.GetRasterBand(count + 1).SetColorInterpretation(gdal.GCI_AlphaBand)
+        options = ["-r", "near", "-et", "0", "-wm", "16", "-nosrcalpha", "-dstalpha"]
+        if self._grid.crs and self.file.grid.crs:
+            target.SetProjection(self._grid.crs)
+        with thread_options(CHECK_WITH_INVERT_PROJ="NO"):
+            required(gdal.Warp(target, view, options=options) or None)
+        self._dataset().FlushCache()
+        box = (0, 0, window.width, window.height)
+        planes = read_array(target, box, list(range(1, count + 2)), self._type)
+        fetched = len(self._fetched)
+        masks = {number: planes[fetched + i] != 0 for i, number in enumerate(self._masks)}
+        return planes[:fetched], masks, [planes[-1] != 0]
+
+    def _plain_view(self) -> Any:
+        """The bands, then their masks, as bare numbers: the warper must only move them."""
+        if not hasattr(self._local, "view"):
+            names = [str(b.number) for b in self._fetched] + [f"mask,{n}" for n in self._masks]
+            options = ["-of", "VRT", "-a_nodata", "none", "-mask", "none"]
+            options += ["-ot", gdal.GetDataTypeName(gdal_type(self._type))]
+            options += [word for name in names for word in ("-b", name)]
+            view = required(gdal.Translate("", self._dataset(), options=options))
+            if not self.file.placed_by_control_points:
+                view.SetGeoTransform(self.file.grid.transform)
+                view.SetProjection(self.file.grid.crs if self._grid.crs else "")
+            self._local.view = view
+        return self._local.view
+
+
+def _fetch_type(band: FileBand) -> np.dtype[Any]:
+    old_signed_byte = band.stored_type == np.int8 and not hasattr(gdal, "GDT_Int8")
+    return _BYTE if old_signed_byte else band.stored_type

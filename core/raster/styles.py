@@ -1,0 +1,36 @@
+"""QGIS style files (.qml). QGIS loads one that lies beside a layer by itself."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..legend import Legend, MapClass
+from ..templating import render
+
+SHADES = ("#27124f", "#2c5f9e", "#1fa28b", "#93d54a", "#fdf06a")
+
+
+def paletted_style(legend: Legend) -> str:
+    return _style("paletted", rows=legend.rows)
+
+
+def ramp_style(low: float, high: float, colors: Sequence[str] = SHADES) -> str:
+    """The first band, shaded from `low` to `high`."""
+    last = len(colors) - 1
+    stops = [(low + (high - low) * index / last, color) for index, color in enumerate(colors)]
+    return _style("ramp", low=low, high=high, stops=stops)
+
+
+def composite_style(channels: Sequence[tuple[int, float, float]]) -> str:
+    """Red, green and blue, each given as (band, darkest value, brightest value)."""
+    return _style("composite", channels=dict(zip(("red", "green", "blue"), channels)))
+
+
+def categorised_style(field: str, classes: Sequence[MapClass], points: bool = False) -> str:
+    """Polygons or points coloured by the class id in `field`, with the image showing through."""
+    return _style("categorised", field=field, classes=classes, points=points)
+
+
+def _style(kind: str, **context: Any) -> str:
+    return render(f"raster/templates/{kind}.qml", **context)

@@ -1,0 +1,24 @@
+<!DOCTYPE qgis>
+<qgis version="3.22.0" styleCategories="Symbology">
+  <renderer-v2 type="categorizedSymbol" attr="{{ field }}">
+    <categories>
+      {% for entry in classes %}
+      <category value="{{ entry.id }}" label="{{ entry.name }}" symbol="{{ loop.index0 }}" render="true"/>
+      {% endfor %}
+    </categories>
+    <symbols>
+      {% for entry in classes %}
+      {% set rgb = entry.color | rgb | join(",") %}
+      <symbol name="{{ loop.index0 }}" type="{{ 'marker' if points else 'fill' }}" alpha="1" clip_to_extent="1">
+        <layer class="{{ 'SimpleMarker' if points else 'SimpleFill' }}" enabled="1" locked="0" pass="0">
+          <Option type="Map">
+            <Option name="color" type="QString" value="{{ rgb }},{{ 255 if points else 170 }}"/>
+            <Option name="outline_color" type="QString" value="35,35,35,255"/>
+            <Option name="outline_width" type="QString" value="{{ 0 if points else 0.3 }}"/>
+          </Option>
+        </layer>
+      </symbol>
+      {% endfor %}
+    </symbols>
+  </renderer-v2>
+</qgis>

@@ -1,0 +1,215 @@
+"""Writing a raster window by window, with its overviews, in bounded memory."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy as np
+from osgeo import gdal
+
+from ..arrays import Array
+from ..errors import TrapeziaError
+from ..feedback import Feedback
+from ..legend import Legend
+from ..outputs import Outputs, cannot_write, final_name, write_text
+from ..windows import Tiling, Window
+from .calls import checked, gdal_type, required, thread_options, write_array
+from .grid import Grid
+from .legend_io import attach_legend, envi_text, require_envi_fit
+from .stack import Block, Stack
+from .styles import paletted_style, ramp_style
+
+DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".dat": "ENVI", ".img": "ENVI"}
+
+_OVERVIEWS_FROM = 2048  # pixels on the longer side
+_OVERVIEW_TILE = 128
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a raster holds: its bands' names, their type, and how QGIS should draw them."""
+
+    names: Sequence[str]
+    dtype: Any = np.float32
+    no_data: float = float("nan")
+    legend: Legend | None = None
+    style: str = ""  # the text of a .qml
+
+    @classmethod
+    def of_classes(cls, legend: Legend) -> Layout:
+        return cls(
+            ["Class"], legend.codes.dtype, legend.no_data_value, legend, paletted_style(legend)
+        )
+
+    @classmethod
+    def of_grades(cls, names: Sequence[str]) -> Layout:
+        """Values from 0 to 1, such as memberships."""
+        return cls(names, no_data=-1, style=ramp_style(0, 1))
+
+    @property
+    def pixel_bytes(self) -> int:
+        return len(self.names) * np.dtype(self.dtype).itemsize
+
+
+def reserve_raster(outputs: Outputs, path: str | Path) -> Path:
+    """Claim a raster output with its sidecars, and return the staged path to write."""
+    final = Path(path).absolute()
+    if final.suffix.lower() not in DRIVERS:
+        raise TrapeziaError(
+            f"Cannot write a raster named {final.name}. End the name in .tif or .tiff (GeoTIFF), "
+            "or in .dat or .img (ENVI)."
+        )
+    endings = (".aux.xml", ".ovr", ".ovr.aux.xml", ".msk", ".vat.dbf", ".vat.cpg", ".hdr")
+    sidecars = [final.with_name(final.name + ending) for ending in endings]
+    own = (".qml", ".hdr", ".sta", ".rrd") if _is_envi(final) else (".qml", ".tfw")
+    return outputs.reserve(final, sidecars + [final.with_suffix(ending) for ending in own])
+
+
+def reserve_optional_raster(outputs: Outputs, path: str | Path | None) -> Path | None:
+    return reserve_raster(outputs, path) if path else None
+
+
+class _RasterWriter:
+    def __init__(self, path: Path, layout: Layout, grid: Grid, tiling: Tiling) -> None:
+        self._path, self._layout, self._grid = path, layout, grid
+        self._steps = [] if _is_envi(path) else _overview_steps(grid)
+        if layout.legend and _is_envi(path):
+            require_envi_fit(layout.legend, final_name(path))
+        with self._checked():
+            self._dataset = self._create(tiling)
+
+    def write(self, window: Window, values: Array) -> None:
+        """Write (bands, rows, columns). Windows come in the tiling's order."""
+        with self._checked():
+            write_array(self._dataset, window.column, window.row, values)
+            bands = [self._dataset.GetRasterBand(n + 1) for n in range(len(values))]
+            for band in bands:
+                band.FlushCache()
+            for level, step in enumerate(self._steps):
+                self._write_overview([b.GetOverview(level) for b in bands], window, values, step)
+
+    def close(self) -> None:
+        with self._checked():
+            dataset, self._dataset = self._dataset, None
+            dataset.FlushCache()
+            del dataset  # the only way to close before GDAL 3.8
+
+    def _write_overview(self, bands: list[Any], window: Window, values: Array, step: int) -> None:
+        """Nearest-neighbour overviews straight from the window, which saves reading it back."""
+        small, (rows, columns) = window.lattice(step)
+        if not (small.width and small.height):
+            return
+        for band, plane in zip(bands, values):
+            write_array(band, small.column, small.row, plane[rows, columns])
+        row_ends = small.column + small.width == bands[0].XSize
+        if row_ends and (small.row + small.height) % _OVERVIEW_TILE == 0:
+            for band in bands:
+                band.FlushCache()
+
+    def _checked(self) -> Any:
+        return checked(lambda reason: cannot_write(self._path, reason))
+
+    def _create(self, tiling: Tiling) -> Any:
+        layout, grid, envi = self._layout, self._grid, _is_envi(self._path)
+        driver = gdal.GetDriverByName(DRIVERS[self._path.suffix.lower()])
+        kind = gdal_type(np.dtype(layout.dtype))
+        options = [] if envi else _geotiff_options(tiling)
+        dataset = required(
+            driver.Create(str(self._path), *grid.size, len(layout.names), kind, options)
+        )
+        if grid.geotransform:
+            dataset.SetGeoTransform(grid.geotransform)
+        if grid.crs:
+            dataset.SetProjection(grid.crs)
+        for number, name in enumerate(layout.names, 1):
+            band = dataset.GetRasterBand(number)
+            band.SetDescription(envi_text(name) if envi else name)
+            band.SetNoDataValue(layout.no_data)
+        if layout.legend:
+            attach_legend(dataset, layout.legend)
+        if self._steps:
+            with thread_options(GDAL_TIFF_OVR_BLOCKSIZE=str(_OVERVIEW_TILE), ZLEVEL_OVERVIEW="1"):
+                dataset.BuildOverviews("NONE", self._steps)
+        return dataset
+
+
+@contextmanager
+def _open_writer(path: Path, layout: Layout, grid: Grid, tiling: Tiling) -> Iterator[_RasterWriter]:
+    writer = _RasterWriter(path, layout, grid, tiling)
+    try:
+        yield writer
+    except BaseException:
+        with suppress(TrapeziaError):
+            writer.close()
+        raise
+    writer.close()
+    if layout.style:
+        write_text(path.with_suffix(".qml"), layout.style)
+
+
+def write_rasters(
+    stack: Stack,
+    tiling: Tiling,
+    targets: Mapping[Path, Layout],
+    work: Callable[[Block], Mapping[Path, Array]],
+    feedback: Feedback,
+) -> None:
+    """Fill reserved rasters on the stack's grid with what `work` makes of each block.
+
+    `work` gives each target's values over the whole block. The halo is cut off here, and
+    pixels with no data get each target's no-data value.
+    """
+
+    def finish(block: Block) -> tuple[bool, dict[Path, Array]]:
+        made, valid = work(block), block.valid[block.inner]
+        finished = {}
+        for path, layout in targets.items():
+            planes = made[path].reshape(-1, *block.valid.shape)[(slice(None), *block.inner)]
+            finished[path] = np.ascontiguousarray(planes, layout.dtype)
+            if not valid.all():
+                finished[path][:, ~valid] = layout.no_data
+        return bool(valid.any()), finished
+
+    with ExitStack() as files:
+        writers = {
+            path: files.enter_context(_open_writer(path, layout, stack.grid, tiling))
+            for path, layout in targets.items()
+        }
+        any_data = False
+        for window, (has_data, finished) in stack.scan(tiling, finish, feedback):
+            any_data |= has_data
+            for path, values in finished.items():
+                writers[path].write(window, values)
+        if not any_data:
+            raise stack.no_data_error()
+
+
+def _is_envi(path: Path) -> bool:
+    return DRIVERS.get(path.suffix.lower()) == "ENVI"
+
+
+def _geotiff_options(tiling: Tiling) -> list[str]:
+    width, height = tiling.output_tile()
+    return [
+        "TILED=YES",
+        f"BLOCKXSIZE={width}",
+        f"BLOCKYSIZE={height}",
+        "INTERLEAVE=BAND",
+        "COMPRESS=DEFLATE",
+        "ZLEVEL=1",
+        "BIGTIFF=IF_SAFER",
+        "ALPHA=NO",
+        # Otherwise closing an abandoned file first fills in every missing tile.
+        "SPARSE_OK=YES",
+    ]
+
+
+def _overview_steps(grid: Grid) -> list[int]:
+    """From a quarter of the size down: a half-size level would cost more than all the rest."""
+    longest = max(grid.size)
+    steps = [2**power for power in range(2, 24) if longest >> power >= 256]
+    return steps if longest >= _OVERVIEWS_FROM else []

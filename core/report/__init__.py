@@ -1,0 +1,1 @@
+"""HTML reports: one file each, which works offline and prints."""
