@@ -1,0 +1,16 @@
+"""The Processing algorithms. They only translate parameters and results for the core."""
+
+from __future__ import annotations
+
+from .accuracy import Accuracy
+from .applymodel import ApplyModel
+from .base import Algorithm
+from .classifiers import CLASSIFIERS
+from .compare import Compare
+
+ALGORITHMS: tuple[type[Algorithm], ...] = (
+    *CLASSIFIERS,
+    ApplyModel,
+    Accuracy,
+    Compare,
+)

@@ -1,0 +1,33 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.jobs.mapping import apply_model
+from ..core.model import load_model
+from . import groups
+from .base import SUPERVISED, Algorithm
+from .run import Run
+
+
+class ApplyModel(Algorithm):
+    """Classifies an image with a saved model, with no training.
+
+    Give the same kind of rasters as in training. The model finds its own bands among them, by
+    number or by wavelength. The image should be calibrated like the one that it was trained on:
+    otherwise expect many rejected pixels.
+    """
+
+    key = "applymodel"
+    title = "Apply a saved model"
+    section = SUPERVISED
+    keywords = "classify, predict, land cover, model, batch, reuse"
+
+    def declare(self) -> list[Any]:
+        return [*groups.rasters(), groups.model_input(), groups.context(), *groups.maps()]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        model = load_model(run.input_file("MODEL"), run.feedback)
+        files = groups.read_maps(run, model.classifier.title)
+        context = run.number("CONTEXT")
+        summary = apply_model(model, run.imagery(), files, run.outputs, context, run.feedback)
+        return groups.map_results(summary)

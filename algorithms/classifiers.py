@@ -1,0 +1,16 @@
+"""The supervised algorithms. Add new ones at the end: Compare's METHODS are numbered from this."""
+
+from __future__ import annotations
+
+from .fuzzy import Fuzzy
+from .maxlikelihood import MaxLikelihood
+from .mindistance import MinDistance
+from .parallelepiped import ParallelepipedAlgorithm
+from .supervised import SupervisedAlgorithm
+
+CLASSIFIERS: tuple[type[SupervisedAlgorithm], ...] = (
+    Fuzzy,
+    MaxLikelihood,
+    ParallelepipedAlgorithm,
+    MinDistance,
+)

@@ -1,0 +1,69 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.jobs.compare import CompareJob
+from ..core.report.comparison import Contender
+from . import compat, groups
+from . import parameters as declare
+from .base import ASSESSMENT, Algorithm
+from .classifiers import CLASSIFIERS
+from .run import Run
+from .tables import Row, TableOutput, fields_of
+
+_METHODS = [(make, algorithm.quick) for algorithm in CLASSIFIERS for make in algorithm.variants]
+_FIGURES = ("accuracy", "kappa", "rejected", "accepted_accuracy", "training_s", "pixels_per_s")
+
+
+class Compare(Algorithm):
+    """Trains several classifiers on the same polygons and shows them side by side.
+
+    The report gives each method's accuracy, kappa, rejected share, speed, confusion matrix and a
+    thumbnail of its map. Without validation data it cross-validates with whole polygons held out.
+
+    Each method runs with its default settings. Rejected pixels count as wrong: to compare
+    accuracy alone, set 'Leave pixels unclassified' to 'Never'.
+    """
+
+    key = "compare"
+    title = "Compare classifiers"
+    section = ASSESSMENT
+    keywords = "benchmark, accuracy, kappa, cross-validation, choose method, classification"
+
+    def declare(self) -> list[Any]:
+        return [
+            *groups.stack(),
+            *groups.training(),
+            declare.choice(
+                "METHODS",
+                "Methods",
+                "By default, all those that train in moments.",
+                [make().title for make, _ in _METHODS],
+                default=[number for number, (_, quick) in enumerate(_METHODS) if quick],
+            ),
+            *groups.rejection(),
+            groups.report("The comparison, as one HTML file.", optional=False),
+            declare.layer_output(
+                "TABLE", "Comparison table", "A row of figures a method.", compat.TABLE_SOURCE
+            ),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        table = TableOutput(run, "TABLE")
+        contenders = CompareJob(
+            [_METHODS[number][0]() for number in run.choices("METHODS")],
+            run.imagery(),
+            run.rois(),
+            run.optional_rois("VALIDATION"),
+            groups.read_rejection(run),
+            run.file_output("REPORT"),
+        ).run(run.outputs, run.feedback)
+        fields = fields_of([("method", str), *((name, float) for name in _FIGURES)])
+        table.write("Comparison", fields, map(_row, contenders))
+        return {}
+
+
+def _row(contender: Contender) -> Row:
+    score = contender.score.confusion
+    quality = score.overall_accuracy, score.kappa, score.rejected, score.accepted_accuracy
+    return Row([contender.title, *quality, contender.training_seconds, contender.pixels_per_second])

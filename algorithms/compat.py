@@ -1,0 +1,56 @@
+"""The names that moved between QGIS 3.22 and QGIS 4."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis import core
+from qgis.PyQt import QtCore
+
+_VERSION = core.Qgis.QGIS_VERSION_INT
+
+if _VERSION >= 33600:
+    ADVANCED = core.Qgis.ProcessingParameterFlag.Advanced
+    SKIP_VALIDITY_CHECKS = core.Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
+    INTEGER = core.Qgis.ProcessingNumberParameterType.Integer
+    DOUBLE = core.Qgis.ProcessingNumberParameterType.Double
+    RASTER_SOURCE = core.Qgis.ProcessingSourceType.Raster
+    POLYGON_SOURCE = core.Qgis.ProcessingSourceType.VectorPolygon
+    POINT_SOURCE = core.Qgis.ProcessingSourceType.VectorPoint
+    TABLE_SOURCE = core.Qgis.ProcessingSourceType.Vector
+    ANY_GEOMETRY_SOURCE = core.Qgis.ProcessingSourceType.VectorAnyGeometry
+    WKT_FOR_GDAL = core.Qgis.CrsWktVariant.PreferredGdal
+else:
+    ADVANCED = core.QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    SKIP_VALIDITY_CHECKS = core.QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    INTEGER = core.QgsProcessingParameterNumber.Type.Integer
+    DOUBLE = core.QgsProcessingParameterNumber.Type.Double
+    RASTER_SOURCE = core.QgsProcessing.SourceType.TypeRaster
+    POLYGON_SOURCE = core.QgsProcessing.SourceType.TypeVectorPolygon
+    POINT_SOURCE = core.QgsProcessing.SourceType.TypeVectorPoint
+    TABLE_SOURCE = core.QgsProcessing.SourceType.TypeVector
+    ANY_GEOMETRY_SOURCE = core.QgsProcessing.SourceType.TypeVectorAnyGeometry
+    WKT_FOR_GDAL = core.QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL
+
+if _VERSION >= 33000:
+    LINES = core.Qgis.GeometryType.Line
+    POINTS = core.Qgis.GeometryType.Point
+else:
+    LINES = core.QgsWkbTypes.GeometryType.LineGeometry
+    POINTS = core.QgsWkbTypes.GeometryType.PointGeometry
+
+
+def new_field(name: str, kind: type) -> Any:
+    """A field for values of type int, float or str."""
+    if _VERSION >= 33800:
+        types = QtCore.QMetaType.Type
+        return core.QgsField(
+            name, {int: types.LongLong, float: types.Double}.get(kind, types.QString)
+        )
+    types = QtCore.QVariant.Type
+    return core.QgsField(name, {int: types.LongLong, float: types.Double}.get(kind, types.String))
+
+
+def is_null(value: Any) -> bool:
+    """NULL is a QVariant on Qt 5, and None on Qt 6."""
+    return value is None or (isinstance(value, QtCore.QVariant) and value.isNull())

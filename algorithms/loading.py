@@ -1,0 +1,46 @@
+"""Naming and styling a result when QGIS adds it to the project."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingLayerPostProcessorInterface
+from qgis.PyQt import sip
+from qgis.PyQt.QtXml import QDomDocument
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    """Processing opens its results without the .qml that lies beside them."""
+
+    def __init__(self, style: Path | str) -> None:
+        super().__init__()
+        self._style = style
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        if isinstance(self._style, Path):
+            if self._style.is_file():
+                layer.loadNamedStyle(str(self._style))
+        elif self._style:
+            document = QDomDocument()
+            document.setContent(self._style)
+            layer.importNamedStyle(document)
+        layer.triggerRepaint()
+
+
+# QGIS owns each styler, but loses its Python half unless Python keeps a reference too.
+_stylers: list[_Styler] = []
+
+
+def prepare_loading(
+    context: Any, destination: str, default_name: str, title: str, style: Path | str
+) -> None:
+    """`style` is a .qml file or its text. A name that the user chose, as in a model, is kept."""
+    if not context.willLoadLayerOnCompletion(destination):
+        return
+    details = context.layerToLoadOnCompletionDetails(destination)
+    if details.name in ("", default_name):
+        details.name = title
+    styler = _Styler(style)
+    _stylers[:] = [*(kept for kept in _stylers if not sip.isdeleted(kept)), styler]
+    details.setPostProcessor(styler)

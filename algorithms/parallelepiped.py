@@ -1,0 +1,41 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.classifiers.base import Classifier
+from ..core.classifiers.parallelepiped import Parallelepiped
+from . import parameters as declare
+from .run import Run
+from .supervised import SupervisedAlgorithm
+
+
+class ParallelepipedAlgorithm(SupervisedAlgorithm):
+    """Gives each class a box: a lowest and a highest value in every band.
+
+    A pixel outside every box is unclassified. In several boxes, it takes the nearest class mean.
+    """
+
+    key = "parallelepiped"
+    title = "Parallelepiped classification"
+    keywords = "supervised, classify, land cover, box, level slicing"
+    variants = (Parallelepiped,)
+
+    def settings(self) -> list[Any]:
+        return [
+            declare.choice(
+                "BOUNDS",
+                "Box",
+                "How each band's limits come from the training pixels.",
+                ["Mean ± deviations", "Minimum to maximum"],
+            ),
+            declare.number(
+                "DEVIATIONS",
+                "Standard deviations",
+                "How far a box reaches from the mean, from 0.01 to 1000.",
+                3,
+                (0.01, 1000.0),
+            ),
+        ]
+
+    def classifier(self, run: Run) -> Classifier:
+        return Parallelepiped(run.number("DEVIATIONS") if run.choice("BOUNDS") == 0 else None)

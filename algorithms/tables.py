@@ -1,0 +1,148 @@
+"""Writing vector and table results, so that a failed run leaves an earlier file intact."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+    QgsVectorFileWriter,
+    QgsWkbTypes,
+)
+
+from ..core.errors import TrapeziaError
+from ..core.outputs import cannot_write, write_text
+from .compat import new_field
+from .run import Run
+
+_NOT_A_FILE = re.compile(r"TEMPORARY_OUTPUT$|[A-Za-z]{2,}:")
+_SIDECARS = {".shp": (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx"), ".csv": (".csvt",)}
+
+
+class Row(NamedTuple):
+    values: Sequence[Any]
+    geometry: Any = None  # WKB or a QgsGeometry
+
+
+def fields_of(columns: Iterable[tuple[str, type]], existing: Any = None) -> Any:
+    """Fields for the columns, after any existing ones. Clashing names get a number."""
+    fields = QgsFields(existing) if existing else QgsFields()
+    for name, kind in columns:
+        taken = {"fid", "geom", *(known.lower() for known in fields.names())}
+        options = (name if n == 1 else f"{name}_{n}" for n in range(1, len(taken) + 2))
+        fields.append(new_field(next(o for o in options if o.lower() not in taken), kind))
+    return fields
+
+
+class TableOutput:
+    """Create it before the long work, so that a bad path fails at once; `write` it after."""
+
+    def __init__(self, run: Run, name: str) -> None:
+        self._run, self._name = run, name
+        self.wanted = run.given(name)
+        self._staged: Path | None = None
+        if self.wanted and not _NOT_A_FILE.match(_destination_text(run, name)):
+            path = run.algorithm.parameterAsOutputLayer(run.parameters, name, run.context)
+            run.destinations[name] = path
+            self._staged = _reserve(run, Path(path).absolute())
+
+    def write(
+        self,
+        title: str,
+        fields: Any,
+        rows: Iterable[Row],
+        geometry_type: Any = "NoGeometry",
+        crs: Any = None,
+        style: str = "",
+    ) -> None:
+        if not self.wanted:
+            return
+        run, staged = self._run, self._staged
+        if isinstance(geometry_type, str):
+            geometry_type = QgsWkbTypes.parseType(geometry_type)
+        shape = geometry_type, crs or QgsCoordinateReferenceSystem()
+        as_csv = staged is not None and staged.suffix.lower() == ".csv"
+        if staged:
+            sink = _file_writer(staged, _inert_fields(fields) if as_csv else fields, shape, run)
+        else:
+            sink, run.destinations[self._name] = run.algorithm.parameterAsSink(
+                run.parameters, self._name, run.context, fields, *shape
+            )
+        where = staged or Path(run.destinations[self._name])
+        for row in rows:
+            run.feedback.check()
+            if not sink.addFeature(_feature(fields, row, as_csv)):
+                raise cannot_write(where, sink.lastError())
+        if not sink.flushBuffer():
+            raise cannot_write(where, sink.lastError())
+        del sink  # closes the file
+        if staged and style:
+            write_text(staged.with_suffix(".qml"), style)
+        run.load_as(self._name, title, style)
+
+
+def _destination_text(run: Run, name: str) -> str:
+    value = run.parameters[name]
+    if isinstance(value, QgsProcessingOutputLayerDefinition):
+        value = value.sink
+    if isinstance(value, QgsProperty):
+        value = value.valueAsString(run.context.expressionContext())[0]
+    return str(value)
+
+
+def _reserve(run: Run, path: Path) -> Path:
+    if not QgsVectorFileWriter.driverForExtension(path.suffix):
+        raise TrapeziaError(
+            f"Cannot write a layer named {path.name}. End the name in .gpkg, .shp, .geojson, .csv "
+            "or another vector format that QGIS can write."
+        )
+    sidecars = [path.with_suffix(ending) for ending in _SIDECARS.get(path.suffix.lower(), ())]
+    journals = [path.with_name(path.name + ending) for ending in ("-wal", "-shm")]
+    return run.outputs.reserve(path, sidecars + journals)
+
+
+def _file_writer(path: Path, fields: Any, shape: tuple[Any, Any], run: Run) -> Any:
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
+    options.fileEncoding = "UTF-8"
+    options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(options.driverName)
+    context = run.context.transformContext()
+    writer = QgsVectorFileWriter.create(str(path), fields, *shape, context, options)
+    if writer.errorMessage():
+        raise cannot_write(path, writer.errorMessage())
+    return writer
+
+
+def _feature(fields: Any, row: Row, as_csv: bool) -> Any:
+    feature = QgsFeature(fields)
+    values = [None if value != value else value for value in row.values]  # NaN is NULL
+    feature.setAttributes([_inert(value) for value in values] if as_csv else values)
+    geometry = row.geometry
+    if isinstance(geometry, bytes):
+        geometry = QgsGeometry()
+        geometry.fromWkb(row.geometry)
+    if geometry is not None:
+        feature.setGeometry(geometry)
+    return feature
+
+
+def _inert(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula."""
+    is_formula = isinstance(value, str) and re.match(r"\s*[=+@-](?!\d+$)", value)
+    return f"'{value}" if is_formula else value
+
+
+def _inert_fields(fields: Any) -> Any:
+    renamed = QgsFields()
+    for field in fields.toList():
+        field.setName(_inert(field.name()))
+        renamed.append(field)
+    return renamed

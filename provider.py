@@ -1,0 +1,34 @@
+"""The Processing provider."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from .algorithms import ALGORITHMS
+from .algorithms.base import icon_path
+from .core.raster.writer import DRIVERS
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "trapezia"
+
+    def name(self) -> str:
+        return "Trapezia"
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return icon_path("trapezia")
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return [suffix.lstrip(".") for suffix in DRIVERS]
+
+    def defaultRasterFileExtension(self) -> str:
+        return "tif"

@@ -1,0 +1,55 @@
+"""Registers the checkout, whatever its folder is called, as the package `trapezia`."""
+
+import importlib.util
+import locale
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from osgeo import gdal, ogr, osr
+
+ROOT = Path(__file__).parents[1]
+_spec = importlib.util.spec_from_file_location("trapezia", ROOT / "__init__.py")
+sys.modules["trapezia"] = importlib.util.module_from_spec(_spec)
+_spec.loader.exec_module(sys.modules["trapezia"])
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def host_settings(qgis_processing):
+    """The process-wide settings that differ between users' machines. scripts/test varies them."""
+    exceptions = os.environ.get("TRAPEZIA_TEST_GDAL_EXCEPTIONS") == "1"
+    for module in (gdal, ogr, osr):
+        module.UseExceptions() if exceptions else module.DontUseExceptions()
+    if name := os.environ.get("TRAPEZIA_TEST_LOCALE"):
+        from qgis.PyQt.QtCore import QLocale
+
+        locale.setlocale(locale.LC_ALL, name)
+        QLocale.setDefault(QLocale(name))
+        assert locale.localeconv()["decimal_point"] == ","
+
+
+@pytest.fixture(scope="session", autouse=True)
+def plugin(host_settings):
+    loaded = sys.modules["trapezia"].classFactory(None)
+    loaded.initProcessing()
+    yield loaded
+    loaded.unload()
+
+
+@pytest.fixture
+def scene(tmp_path):
+    from support.scenes import Scene
+
+    return Scene(tmp_path)

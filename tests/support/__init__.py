@@ -1,0 +1,1 @@
+"""What the tests share: small made-up scenes, and ways to run the algorithms."""
