@@ -32,9 +32,11 @@ class Row(NamedTuple):
     geometry: Any = None  # WKB or a QgsGeometry
 
 
-def fields_of(columns: Iterable[tuple[str, type]], existing: Any = None) -> Any:
+def fields_of(columns: Iterable[tuple[str, type]], existing: Iterable[Any] = ()) -> Any:
     """Fields for the columns, after any existing ones. Clashing names get a number."""
-    fields = QgsFields(existing) if existing else QgsFields()
+    fields = QgsFields()
+    for field in existing:
+        fields.append(field)
     for name, kind in columns:
         taken = {"fid", "geom", *(known.lower() for known in fields.names())}
         options = (name if n == 1 else f"{name}_{n}" for n in range(1, len(taken) + 2))
@@ -141,8 +143,7 @@ def _inert(value: Any) -> Any:
 
 
 def _inert_fields(fields: Any) -> Any:
-    renamed = QgsFields()
-    for field in fields.toList():
+    renamed = fields.toList()
+    for field in renamed:
         field.setName(_inert(field.name()))
-        renamed.append(field)
-    return renamed
+    return fields_of((), renamed)

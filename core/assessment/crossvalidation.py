@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,19 @@ def cross_validate(classifier: Classifier, samples: Samples, feedback: Feedback)
     samples = samples.thinned(_MOST_PER_CLASS)
     folds = assign_folds(samples)
     winners, strangeness = np.zeros(len(samples), np.intp), np.zeros(len(samples))
+    for batch, found in held_out_evaluations(classifier, samples, folds, feedback):
+        winners[batch], strangeness[batch] = found.winners, found.strangeness
+    scored = folds != NEVER
+    if not scored.any():
+        return None
+    weights = (samples.class_counts / np.bincount(samples.labels))[samples.labels[scored]]
+    return HeldOut(samples.take(scored), winners[scored], strangeness[scored], weights)
+
+
+def held_out_evaluations(
+    classifier: Classifier, samples: Samples, folds: Array, feedback: Feedback
+) -> Iterator[tuple[Array, Evaluation]]:
+    """Batches of pixels, each with its evaluation by a copy trained without its fold."""
     used = np.unique(folds[folds != NEVER])
     for index, fold in enumerate(used):
         step, kept = feedback.step(index, len(used)).quiet(), folds != fold
@@ -55,12 +69,7 @@ def cross_validate(classifier: Classifier, samples: Samples, feedback: Feedback)
         )
         held = np.flatnonzero(~kept)
         for batch in np.array_split(held, len(held) // _BATCH + 1):
-            winners[batch], strangeness[batch], *_ = fitted.evaluate(samples.pixels[batch], step)
-    if not len(used):
-        return None
-    scored = folds != NEVER
-    weights = (samples.class_counts / np.bincount(samples.labels))[samples.labels[scored]]
-    return HeldOut(samples.take(scored), winners[scored], strangeness[scored], weights)
+            yield batch, fitted.evaluate(samples.pixels[batch], step)
 
 
 def _units(samples: Samples, members: Array) -> Array:

@@ -13,10 +13,7 @@ from ..feedback import Feedback
 from ..legend import REJECTED
 from .base import LABEL, Classifier, Evaluation
 from .ellipsoids import Ellipsoids
-from .statistics import Moments, by_label, scatter
-
-_SINGULAR = 1e-10  # an eigenvalue, relative to the largest, with bands at their pooled spread
-_FILL = 0.01  # the variance given to directions in which no class varies
+from .gaussians import class_gaussians
 
 
 class MaximumLikelihood(Classifier):
@@ -95,28 +92,6 @@ class MaximumLikelihood(Classifier):
             if not _is_covariance(covariance):
                 entry.refuse("covariance", "must be symmetric and positive definite")
         self._compile()
-
-
-def class_gaussians(pixels: Array, labels: Array, feedback: Feedback) -> tuple[Array, Array, Array]:
-    """Each class's mean, an invertible covariance, and whether that had to be regularised."""
-    moments = Moments.of(pixels, labels)
-    scale, bands = moments.pooled_deviation, pixels.shape[1]
-    covariances = np.array([scatter(members / scale) for members in by_label(pixels, labels)])
-    pooled = covariances.sum(axis=0) / max(len(labels) - len(covariances), 1)
-    # Every class gets the same fill, so a constant or duplicated band favours none of them.
-    values, vectors = np.linalg.eigh(pooled)
-    flat = vectors[:, values < _SINGULAR * max(values[-1], 1)]
-    fill = _FILL * flat @ flat.T
-    regularised = np.full(len(covariances), flat.size > 0)
-    for label, (spread, count) in enumerate(zip(covariances, moments.counts)):
-        own = spread / max(count - 1, 1) + fill
-        values = np.linalg.eigvalsh(own)
-        if count < 2 * (bands - flat.shape[1]) or values[0] < _SINGULAR * max(values[-1], 1):
-            own = (spread + bands * pooled) / (count - 1 + bands) + fill
-            regularised[label] = True
-        covariances[label] = (own + own.T) / 2 * np.outer(scale, scale)
-        feedback.progress((label + 1) / len(covariances))
-    return moments.means, covariances, regularised
 
 
 def _is_covariance(matrix: Array) -> bool:

@@ -1,0 +1,79 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.jobs.discover import DiscoverJob
+from ..core.model import load_model
+from ..core.raster.styles import categorised_style
+from . import compat, groups
+from . import parameters as declare
+from .base import TRAINING, Algorithm
+from .run import Run
+from .tables import Row, TableOutput, fields_of
+
+_COLUMNS = {
+    "class_id": int,
+    "class_name": str,
+    "rank": int,
+    "pixels": int,
+    "nearest_class": str,
+    "scene_pixels": int,
+    "color": str,
+}
+
+
+class Discover(Algorithm):
+    """Proposes training polygons for the classes that a model lacks.
+
+    It takes the pixels that the model rejects, drops specks and the mixed seams between known
+    classes, groups the rest by spectrum, and outlines the core of each group. The largest and
+    strangest comes first.
+
+    Look at each candidate over the image. Rename those that you want, copy them into the training
+    layer, and train again. The model must be one that rejects pixels.
+    """
+
+    key = "discover"
+    title = "Discover missing classes"
+    section = TRAINING
+    keywords = "unknown, novelty, rejected, unclassified, training, roi, candidates, open set"
+
+    def declare(self) -> list[Any]:
+        return [
+            *groups.rasters(),
+            groups.model_input(),
+            declare.number(
+                "MIN_PIXELS",
+                "Smallest patch (pixels)",
+                "Smaller patches of rejected pixels are ignored. From 1 to 10,000.",
+                20,
+                (1, 10_000),
+            ),
+            declare.layer_output(
+                "OUTPUT",
+                "Candidate classes",
+                "A multipolygon for each candidate, with an unused class_id, class_name, rank, "
+                "its pixels, nearest_class, scene_pixels (like it in the scene) and color.",
+                compat.POLYGON_SOURCE,
+                optional=False,
+            ),
+            groups.report("Where each candidate lies, and its spectrum beside the nearest class."),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        model = load_model(run.input_file("MODEL"), run.feedback)
+        output = TableOutput(run, "OUTPUT")
+        job = DiscoverJob(
+            model, run.imagery(), run.integer("MIN_PIXELS"), run.file_output("REPORT")
+        )
+        candidates, outlines = job.run(run.outputs, run.feedback)
+        rows = []
+        for rank, (found, wkb) in enumerate(zip(candidates, outlines), 1):
+            number, name, color = found.entry
+            nearest = model.legend.names[found.nearest]
+            values = number, name, rank, len(found.pixels), nearest, found.scene_pixels, color
+            rows.append(Row(values, wkb))
+        style = categorised_style("class_id", [found.entry for found in candidates])
+        fields = fields_of(_COLUMNS.items())
+        output.write("Candidate classes", fields, rows, "MultiPolygon", run.layer().crs, style)
+        return {}
