@@ -1,0 +1,1 @@
+"""Reading the training files of other programs: one module a format."""

@@ -1,0 +1,97 @@
+"""Coordinate systems as files spell them, and moving points between systems."""
+
+from __future__ import annotations
+
+import functools
+import re
+from typing import Any, Callable
+
+import numpy as np
+from osgeo import gdal, osr
+
+from ..arrays import Array
+from ..errors import TrapeziaError
+from .calls import checked, required
+from .grid import real_crs
+from .quiet import quietly
+from .source import RasterFile, open_dataset
+
+Move = Callable[[Array], Array]
+
+
+@functools.lru_cache(maxsize=32)
+def read_crs(text: str) -> str:
+    """The WKT for WKT or 'EPSG:n'; empty if that is no system that is placed on the ground."""
+    reference = osr.SpatialReference()
+    try:
+        with quietly(TrapeziaError):
+            # Not SetFromUserInput, which would open a path or a URL.
+            code = re.fullmatch(r"EPSG:([0-9]{1,8})", text, re.IGNORECASE)
+            if reference.ImportFromEPSG(int(code[1])) if code else reference.ImportFromWkt(text):
+                return ""
+            return real_crs(reference.ExportToWkt(["FORMAT=WKT2_2018"]))
+    except TrapeziaError:
+        return ""
+
+
+def is_geographic(crs: str) -> bool:
+    return bool(crs and _reference(crs).IsGeographic())
+
+
+def reprojection(source: str, target: str) -> Move:
+    """Moves (x, y) rows. A missing CRS is taken to be the other one."""
+    if not (source and target) or _reference(source).IsSame(_reference(target)):
+        return lambda points: points
+
+    def refusal(reason: str) -> TrapeziaError:
+        names = (_reference(crs).GetName() for crs in (source, target))
+        return TrapeziaError(
+            "Cannot move ROIs from '{}' to '{}': ".format(*names) + f"{reason}. "
+            "Check RASTER, or export the ROIs of each image to a file of their own."
+        )
+
+    with checked(refusal, strict=False):
+        transform = required(osr.CreateCoordinateTransformation(*map(_reference, (source, target))))
+
+    def move(points: Array) -> Array:
+        with checked(refusal, strict=False):
+            moved = np.array(transform.TransformPoints(points.tolist()))[:, :2]
+        if not np.isfinite(moved).all():
+            raise refusal("some lie outside the area that it covers")
+        return moved
+
+    return move
+
+
+def pixel_placement(raster: RasterFile) -> Move:
+    """Moves (column, row) of the file's own pixels to where QGIS draws them."""
+    if not raster.placed_by_control_points:
+        return raster.grid.to_map
+
+    # The grid of such a raster is that of its warped copy.
+    with checked(raster.unreadable, strict=False):
+        transformer = required(gdal.Transformer(open_dataset(raster.source.path), None, []))
+
+    def move(pixels: Array) -> Array:
+        with checked(raster.unreadable, strict=False):
+            moved, placed = transformer.TransformPoints(0, pixels.tolist())
+        if not all(placed):
+            raise TrapeziaError(
+                f"The control points of {raster.source.path} cannot place some of the ROIs. "
+                "Check that RASTER is the image that they were drawn on."
+            )
+        return np.array(moved)[:, :2]
+
+    return move
+
+
+def stored_size(raster: RasterFile) -> tuple[int, int]:
+    """The file's columns and rows, before any warp."""
+    dataset = open_dataset(raster.source.path)
+    return dataset.RasterXSize, dataset.RasterYSize
+
+
+def _reference(wkt: str) -> Any:
+    reference = osr.SpatialReference(wkt)
+    reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    return reference
