@@ -1,1 +1,63 @@
 """Trapezia without QGIS. docs/library.md describes the names that are public."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .errors import Cancelled, TrapeziaError
+from .feedback import Feedback
+
+if TYPE_CHECKING:
+    from .api import classify_array, classify_raster
+    from .classifiers.adaptive import AdaptiveFuzzy
+    from .classifiers.distance import MinimumDistance
+    from .classifiers.genetic import Genetic
+    from .classifiers.likelihood import MaximumLikelihood
+    from .classifiers.network import NeuralNetwork
+    from .classifiers.parallelepiped import Parallelepiped
+    from .classifiers.trapezoids import FuzzyTrapezoids
+    from .model import Model, load_model
+
+__all__ = [
+    "AdaptiveFuzzy",
+    "Cancelled",
+    "Feedback",
+    "FuzzyTrapezoids",
+    "Genetic",
+    "MaximumLikelihood",
+    "MinimumDistance",
+    "Model",
+    "NeuralNetwork",
+    "Parallelepiped",
+    "TrapeziaError",
+    "classify_array",
+    "classify_raster",
+    "load_model",
+]
+
+# Loaded on first use, so that importing one submodule does not import all the others.
+_HOMES = {
+    "AdaptiveFuzzy": "classifiers.adaptive",
+    "FuzzyTrapezoids": "classifiers.trapezoids",
+    "Genetic": "classifiers.genetic",
+    "MaximumLikelihood": "classifiers.likelihood",
+    "MinimumDistance": "classifiers.distance",
+    "Model": "model",
+    "NeuralNetwork": "classifiers.network",
+    "Parallelepiped": "classifiers.parallelepiped",
+    "classify_array": "api",
+    "classify_raster": "api",
+    "load_model": "model",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from .dependencies import load
+
+    return getattr(load(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

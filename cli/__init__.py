@@ -1,0 +1,1 @@
+"""The `trapezia` command. The plugin never imports it, and only cluster.py imports Dask."""
