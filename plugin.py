@@ -18,6 +18,7 @@ class Plugin:
         if self._provider is None:
             self._provider = Provider()
             QgsApplication.processingRegistry().addProvider(self._provider)
+            self._provider.refreshAlgorithms()  # adds the ready-made models
 
     def initGui(self) -> None:
         self.initProcessing()

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .algorithms import ALGORITHMS
 from .algorithms.base import icon_path
+from .algorithms.workflows import workflows
 from .core.raster.writer import DRIVERS
 
 
@@ -26,6 +27,10 @@ class Provider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
+        # A model looks its steps up in the registry, so it must wait until we are registered.
+        if QgsApplication.processingRegistry().providerById(self.id()):
+            for workflow in workflows():
+                self.addAlgorithm(workflow)
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         return [suffix.lstrip(".") for suffix in DRIVERS]

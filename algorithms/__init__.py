@@ -8,9 +8,15 @@ from .base import Algorithm
 from .classifiers import CLASSIFIERS
 from .compare import Compare
 from .discover import Discover
+from .gabor import Gabor
+from .glcm import Glcm
 from .importroi import ImportRoi
 from .inspect import Inspect
+from .kmeans import KMeans
+from .pca import Pca
 from .selectbands import SelectBands
+from .stacking import StackingAlgorithm
+from .variational import Variational
 
 ALGORITHMS: tuple[type[Algorithm], ...] = (
     *CLASSIFIERS,
@@ -20,5 +26,11 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     Inspect,
     SelectBands,
     Discover,
+    Gabor,
+    Glcm,
+    Pca,
+    StackingAlgorithm,
+    Variational,
+    KMeans,
     ImportRoi,
 )

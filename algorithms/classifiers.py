@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from .fuzzy import Fuzzy
+from .genetic import GeneticAlgorithm
 from .maxlikelihood import MaxLikelihood
 from .mindistance import MinDistance
+from .neuralnetwork import NeuralNetworkAlgorithm
 from .parallelepiped import ParallelepipedAlgorithm
 from .supervised import SupervisedAlgorithm
 
@@ -13,4 +15,6 @@ CLASSIFIERS: tuple[type[SupervisedAlgorithm], ...] = (
     MaxLikelihood,
     ParallelepipedAlgorithm,
     MinDistance,
+    NeuralNetworkAlgorithm,
+    GeneticAlgorithm,
 )

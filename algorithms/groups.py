@@ -54,12 +54,14 @@ def class_field(of: str, optional: bool = False) -> Any:
     return declare.field("CLASS_FIELD", "Class field", explanation, of, optional)
 
 
+def name_field() -> Any:
+    return declare.field("NAME_FIELD", "Class name field", "Names for ids.", "ROI", optional=True)
+
+
 def training() -> list[Any]:
     return [
         *rois(),
-        declare.field(
-            "NAME_FIELD", "Class name field", "Names for the legend.", "ROI", optional=True
-        ),
+        name_field(),
         declare.field(
             "COLOR_FIELD",
             "Class colour field",
@@ -117,6 +119,17 @@ def context() -> Any:
 def seed() -> Any:
     explanation = "The same input and seed give the same result."
     return declare.number("SEED", "Random seed", explanation, 0, (0, 2**31 - 1))
+
+
+def classes() -> Any:
+    explanation = f"From 1 to {limits.CLASSES}. They are numbered from dark to bright."
+    return declare.number(
+        "CLASSES", "Number of classes", explanation, 8, (1, limits.CLASSES), False
+    )
+
+
+def feature_bands(label: str, explanation: str) -> Any:
+    return declare.raster_output("OUTPUT", label, explanation, optional=False)
 
 
 def class_map() -> Any:

@@ -26,6 +26,7 @@ class SelectBands(Algorithm):
         return [
             *groups.stack(),
             *groups.rois(),
+            groups.name_field(),
             declare.number(
                 "COUNT", "Bands to select", "From 1 to 200.", 8, (1, 200), advanced=False
             ),

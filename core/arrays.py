@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 Array = NDArray[Any]
 
@@ -44,7 +45,23 @@ def lottery(positions: Array, seed: int = 0) -> Array:
 
 def lowest_per_label(tickets: Array, labels: Array, most: int) -> Array:
     """The indices, ascending, of the `most` lowest tickets of each label."""
-    order = np.lexsort((tickets, labels))
-    grouped = labels[order]
-    place = np.arange(len(order)) - np.searchsorted(grouped, grouped)
-    return np.sort(order[place < most])
+    kept = np.ones(len(labels), bool)
+    for label in np.flatnonzero(np.bincount(labels) > most):
+        members = np.flatnonzero(labels == label)
+        kept[members[np.argpartition(tickets[members], most)[most:]]] = False
+    return np.flatnonzero(kept)
+
+
+def balanced_choice(labels: Array, most: int, random: np.random.Generator) -> Array:
+    """The indices of at most `most` items, drawn from each label in turn while it has any left."""
+    shuffled = random.permutation(len(labels))
+    order = shuffled[np.argsort(labels[shuffled], kind="stable")]
+    turns = np.arange(len(order)) - np.searchsorted(labels[order], labels[order])
+    return np.sort(order[np.argsort(turns, kind="stable")[:most]])
+
+
+def sums_by_label(rows: Array, labels: Array, weights: Array | None = None) -> Array:
+    """The (weighted) sum of the rows of each label from 0 to the highest."""
+    weights = np.ones(len(labels)) if weights is None else weights
+    shape = labels.max(initial=-1) + 1, len(labels)
+    return sparse.csr_matrix((weights, (labels, np.arange(len(labels)))), shape) @ rows

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
@@ -12,10 +12,12 @@ import numpy as np
 
 from .. import blas
 from ..arrays import Array
+from ..chunks import chunk_for, chunks
 from ..documents import Fields
 from ..errors import TrapeziaError, listed
 from ..feedback import SILENT, Feedback
 from ..legend import REJECTED, Legend
+from .statistics import require_measurable
 
 UNDECIDED = -3
 LABEL = np.dtype(np.int16)
@@ -55,7 +57,7 @@ class Curve(NamedTuple):
 
     x_title: str
     y_title: str
-    series: dict[str, Sequence[float]]
+    series: Mapping[str, Sequence[float]]
 
 
 @dataclass
@@ -78,8 +80,7 @@ class Classifier(ABC):
     """
 
     kind: ClassVar[str]  # its name in model files
-    # BLAS rounds differently for different shapes, so its users get equal, padded chunks.
-    uses_blas: ClassVar[bool] = True
+    uses_blas: ClassVar[bool] = True  # if so, its chunks are padded
 
     class_count: int
     band_count: int
@@ -95,6 +96,10 @@ class Classifier(ABC):
     def own_limit(self) -> float | None:
         """The strangeness above which the method's own rule rejects; None to calibrate it."""
         return math.inf
+
+    def prepare_for_calibration(self) -> None:
+        """Called before `fit`, for a method that has a better strangeness than its own rule's."""
+        return
 
     def fit(
         self: Self,
@@ -136,6 +141,12 @@ class Classifier(ABC):
                 labels[which] = self.evaluate(pixels.T[:, which].T, feedback).labels(limit)
         return labels
 
+    def veto(self, labels: Array, pixels: Array, limit: float, feedback: Feedback) -> Array:
+        """Another classifier's labels, rejected where this one finds the pixel too strange."""
+        if limit < math.inf:
+            labels[self.predict(pixels, limit, feedback) == REJECTED] = REJECTED
+        return labels
+
     @classmethod
     def from_data(cls: type[Self], data: Fields, class_count: int, band_count: int) -> Self:
         """The classifier that `to_data` described, checked field by field."""
@@ -164,6 +175,13 @@ class Classifier(ABC):
         """Optional fast path: labels, with UNDECIDED for pixels that need `_evaluate`."""
         return np.full(len(pixels), UNDECIDED, LABEL)
 
+    def _require_two_classes(self) -> None:
+        if self.class_count < 2:
+            raise TrapeziaError(
+                f"{self.title} needs two classes, and there is only one. Add a class, or use "
+                "fuzzy classification, which maps one class against Unclassified."
+            )
+
     def _chunk_size(self) -> int:
         """Pixels whose working arrays stay in the processor's cache."""
         return chunk_for(8 * max(self.class_count, self.band_count))
@@ -175,19 +193,7 @@ class Classifier(ABC):
             raise TrapeziaError(
                 f"The classifier takes pixels shaped (n, {self.band_count}), not {pixels.shape}."
             )
-        for start in range(0, len(pixels), size):
-            feedback.check()
-            part = slice(start, min(start + size, len(pixels)))
-            columns = pixels[part].T
-            if self.uses_blas and columns.shape[1] < size:
-                columns = np.pad(columns, ((0, 0), (0, size - columns.shape[1])), "edge")
-            contiguous = columns.strides[1] == columns.itemsize
-            yield part, columns if contiguous else np.ascontiguousarray(columns)
-
-
-def chunk_for(pixel_bytes: int) -> int:
-    """A multiple of every BLAS kernel's width, so that no pixel meets an edge kernel."""
-    return 384 * min(max(2**20 // pixel_bytes // 384, 1), 64)
+        return chunks(pixels, size, self.uses_blas, feedback)
 
 
 def _check_training(pixels: Array, labels: Array) -> Array:
@@ -196,9 +202,5 @@ def _check_training(pixels: Array, labels: Array) -> Array:
     whole = labels.dtype.kind in "iu" and 0 <= labels.min() <= labels.max() < len(labels)
     if not (whole and (counts := np.bincount(labels.astype(np.intp))).all()):
         raise TrapeziaError("Labels must be the integers from 0 up, each with at least one pixel.")
-    if not max(-float(pixels.min()), float(pixels.max())) < 1e30:
-        raise TrapeziaError(
-            "The training pixels hold values that are not finite or are beyond 1e30. "
-            "If such a value marks missing data, set it as the raster's no-data value."
-        )
+    require_measurable(pixels)
     return counts

@@ -26,7 +26,7 @@ class MinimumDistance(Classifier):
         moments = Moments.of(pixels, labels)
         self.place(moments.means, np.ones(self.band_count), moments)
 
-    def place(self, centres: Array, scales: Array, moments: Moments) -> None:
+    def place(self, centres: Array, scales: Array, moments: Moments) -> MinimumDistance:
         """Adopt centres that were found some other way."""
         self.class_count, self.band_count = centres.shape
         self.centres, self.scales = centres, scales
@@ -34,6 +34,7 @@ class MinimumDistance(Classifier):
             ((centres - moments.means) / scales) ** 2, axis=0, weights=moments.counts
         )
         self.radius = float(np.sqrt(((moments.pooled_deviation / scales) ** 2 + shift).sum()))
+        return self
 
     def _evaluate(self, columns: Array) -> Evaluation:
         squares = squared_distances(self.centres, self.scales, columns)

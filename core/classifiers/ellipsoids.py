@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from .base import chunk_for
+from ..chunks import chunk_for
 
 # The expanded form cancels terms of this size, which costs float32 about 0.03 of a result.
 _FLOAT32_REACH = 3e5

@@ -44,13 +44,14 @@ class Parallelepiped(Classifier):
             (lows == highs).any(axis=1),
         )
 
-    def place(self, lows: Array, highs: Array, means: Array, scales: Array) -> None:
+    def place(self, lows: Array, highs: Array, means: Array, scales: Array) -> Parallelepiped:
         """Adopt boxes that were found some other way. `scales` divide the distances to means."""
         self.class_count, self.band_count = lows.shape
         self.lows, self.highs, self.means, self.scales = lows, highs, means, scales
         halves = (highs - lows) / 2
         usual = halves.mean(axis=0)
         self._halves = np.where(halves > 0, halves, np.where(usual > 0, usual, 1))
+        return self
 
     def _nearest_inside(self, columns: Array, inside: Array) -> Array:
         squares = squared_distances(self.means, self.scales, columns)

@@ -9,6 +9,15 @@ import numpy as np
 import scipy.linalg
 
 from ..arrays import Array
+from ..errors import TrapeziaError
+
+
+def require_measurable(values: Array) -> None:
+    if not max(-float(values.min()), float(values.max())) < 1e30:
+        raise TrapeziaError(
+            "The pixels hold values that are not finite or are beyond 1e30. "
+            "If such a value marks missing data, set it as the raster's no-data value."
+        )
 
 
 def by_label(pixels: Array, labels: Array) -> Iterator[Array]:
@@ -63,6 +72,13 @@ class Moments(NamedTuple):
         freedom = self.counts[:, None] - 1
         own = np.sqrt(self.squares / np.maximum(freedom, 1))
         return np.where(freedom > 0, own, self.pooled_deviation)
+
+
+def overall(pixels: Array) -> tuple[Array, Array]:
+    """Each band's mean and deviation (never 0), for standardising."""
+    require_measurable(pixels)
+    moments = Moments.of(pixels, np.zeros(len(pixels), np.intp))
+    return moments.mean, moments.total_deviation
 
 
 class Discriminants(NamedTuple):

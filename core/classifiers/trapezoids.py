@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, first_row_equal
+from ..chunks import chunk_for
 from ..documents import Fields
 from ..feedback import Feedback
 from ..legend import REJECTED
-from .base import LABEL, UNDECIDED, Classifier, Evaluation, chunk_for
+from .base import LABEL, UNDECIDED, Classifier, Evaluation
 from .statistics import Moments, by_label
 from .trapezoid_keys import Keys, Ramps
 

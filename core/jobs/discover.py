@@ -80,7 +80,7 @@ class DiscoverJob:
             mask = self._unexplained(block, feedback)
             return mask, np.concatenate([block.values, crowding(mask)[None]])
 
-        work_bytes = 120 + LOTTERY_BYTES + 2 * len(stack.bands) * stack.dtype.itemsize
+        work_bytes = 120 + LOTTERY_BYTES + 2 * stack.pixel_bytes
         most = min(_SAMPLE, 4_000_000 // len(stack.bands))
         drawn = sample_planes(
             stack, stack.tiling(work_bytes, HALO), derive, most, feedback.part(0, 0.85)
@@ -112,8 +112,8 @@ class DiscoverJob:
             row, column = anchors[0].tolist()
             window = Window(column, row, 1, 1).grown(radius, *stack.grid.size)
             block = stack.read(window, HALO)
-            values = block.values[(slice(None), *block.inner)]
-            members = self._unexplained(block, feedback)[block.inner]
+            values = block.crop(block.values)
+            members = block.crop(self._unexplained(block, feedback))
             members[members] = groups.assign(values[:, members].T) == group
             core = core_around(members, (row - window.row, column - window.column), self.min_pixels)
             # Scattered outliers of a known class average out to a pixel that the model accepts.

@@ -80,14 +80,13 @@ def write_maps(
             labels, memberships = _deliberate(model, block, context, graded, feedback)
         else:
             labels = _predict(model, block, feedback)
-        valid = block.valid[block.inner]
-        rejected = labels.reshape(block.valid.shape)[block.inner] == REJECTED
-        tallies.append((np.count_nonzero(valid), np.count_nonzero(rejected & valid)))
+        labels, valid = block.unflatten(labels), block.crop(block.valid)
+        tallies.append((np.count_nonzero(valid), np.count_nonzero((labels == REJECTED) & valid)))
         made = {staged.classes: legend.codes.take(labels, mode="wrap")}
         if staged.memberships:
-            made[staged.memberships] = memberships
+            made[staged.memberships] = block.unflatten(memberships)
         if staged.confidence:
-            made[staged.confidence] = confidence(memberships)
+            made[staged.confidence] = block.unflatten(confidence(memberships))
         return made
 
     work_bytes = 24 + context_bytes(context) + (16 * len(legend) + 32 if graded or context else 0)
@@ -109,12 +108,11 @@ def confidence(memberships: Array) -> Array:
 
 
 def _predict(model: Model, block: Block, feedback: Feedback) -> Array:
-    if block.valid.all():
-        return model.classifier.predict(block.pixels, model.limit, feedback)
-    valid = block.valid.ravel()
-    labels = np.zeros(valid.size, np.int16)
-    pixels = block.pixels.T.compress(valid, axis=1).T
-    labels[valid] = model.classifier.predict(pixels, model.limit, feedback)
+    found = model.classifier.predict(block.valid_pixels(), model.limit, feedback)
+    if len(found) == block.valid.size:
+        return found
+    labels = np.zeros(block.valid.size, found.dtype)
+    labels[block.valid.ravel()] = found
     return labels
 
 

@@ -38,6 +38,8 @@ def train(
             f"'{samples.legend.names[0]}'. Add a class, or set REJECT to calibrated to map this "
             "one against Unclassified."
         )
+    if calibrate:
+        classifier.prepare_for_calibration()
     started = time.perf_counter()
     fit_share = 0.2 if calibrate or validate else 1
     classifier.fit(

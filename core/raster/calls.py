@@ -14,6 +14,7 @@ from osgeo import gdal
 
 from ..arrays import Array
 from ..errors import TrapeziaError
+from ..text import decode
 
 Refusal = Callable[[str], TrapeziaError]
 
@@ -25,12 +26,8 @@ _TYPE_NAMES = {
 
 
 @contextmanager
-def checked(refusal: Refusal, strict: bool = True) -> Iterator[None]:
-    """Turn a GDAL failure into `refusal(its message)`, and keep GDAL off the console.
-
-    Without `strict`, only a failure passed to `required` counts: drivers also report troubles
-    that they recover from.
-    """
+def checked(refusal: Refusal) -> Iterator[None]:
+    """For writing: turn any failure that GDAL reports into `refusal(its first message)`."""
     failures: list[str] = []
 
     def collect(level: int, _number: int, message: str) -> None:
@@ -41,15 +38,49 @@ def checked(refusal: Refusal, strict: bool = True) -> Iterator[None]:
     try:
         yield
     except RuntimeError as error:
-        raise refusal(_tidy(failures[0] if failures else str(error))) from None
+        failures.append(str(error))
     finally:
         gdal.PopErrorHandler()
-    if strict and failures:
+    if failures:
         raise refusal(_tidy(failures[0]))
 
 
+@contextmanager
+def quietly(refusal: Refusal) -> Iterator[None]:
+    """For reading: only what `required` or `raise_failure` catches becomes a `refusal`.
+
+    Drivers report troubles that they recover from, and may quote bytes that are not UTF-8, which
+    would break a handler written in Python.
+    """
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    gdal.ErrorReset()
+    try:
+        yield
+    except UnicodeError:
+        raise refusal("it holds bytes that are not text") from None
+    except RuntimeError as error:
+        raise refusal(_tidy(gdal.GetLastErrorMsg() or str(error))) from None
+    finally:
+        gdal.PopErrorHandler()
+
+
+def raise_failure() -> None:
+    if gdal.GetLastErrorType() >= gdal.CE_Failure:
+        raise RuntimeError("GDAL gave no reason")
+
+
+def raw_text(value: str | bytes) -> bytes:
+    """GDAL gives text that is not UTF-8 as bytes or with surrogates, by its version."""
+    return value if isinstance(value, bytes) else value.encode("utf-8", "surrogateescape")
+
+
+def as_text(value: str | bytes) -> str:
+    """Text from a file's metadata, which old headers keep in a Windows code page."""
+    return decode(raw_text(value), "Metadata") if value else ""
+
+
 def required(result: Any) -> Any:
-    """Inside `checked`: GDAL's result, which is None on failure when its exceptions are off."""
+    """In either context: GDAL's result, which is None on failure when its exceptions are off."""
     if result is None:
         raise RuntimeError("GDAL gave no reason")
     return result
@@ -98,4 +129,4 @@ def write_array(target: Any, column: int, row: int, values: Array) -> None:
 
 
 def _tidy(message: str) -> str:
-    return " ".join(message.split()).rstrip(".")
+    return " ".join(as_text(message)[:400].split()).rstrip(".")

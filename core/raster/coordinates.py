@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import functools
 import re
-from typing import Any, Callable
+from typing import Callable
 
 import numpy as np
 from osgeo import gdal, osr
 
 from ..arrays import Array
 from ..errors import TrapeziaError
-from .calls import checked, required
-from .grid import real_crs
-from .quiet import quietly
+from .calls import quietly, required
+from .grid import real_crs, spatial_reference
 from .source import RasterFile, open_dataset
 
 Move = Callable[[Array], Array]
@@ -35,26 +34,28 @@ def read_crs(text: str) -> str:
 
 
 def is_geographic(crs: str) -> bool:
-    return bool(crs and _reference(crs).IsGeographic())
+    return bool(crs and spatial_reference(crs).IsGeographic())
 
 
 def reprojection(source: str, target: str) -> Move:
     """Moves (x, y) rows. A missing CRS is taken to be the other one."""
-    if not (source and target) or _reference(source).IsSame(_reference(target)):
+    if not (source and target) or spatial_reference(source).IsSame(spatial_reference(target)):
         return lambda points: points
 
     def refusal(reason: str) -> TrapeziaError:
-        names = (_reference(crs).GetName() for crs in (source, target))
+        names = (spatial_reference(crs).GetName() for crs in (source, target))
         return TrapeziaError(
             "Cannot move ROIs from '{}' to '{}': ".format(*names) + f"{reason}. "
             "Check RASTER, or export the ROIs of each image to a file of their own."
         )
 
-    with checked(refusal, strict=False):
-        transform = required(osr.CreateCoordinateTransformation(*map(_reference, (source, target))))
+    with quietly(refusal):
+        transform = required(
+            osr.CreateCoordinateTransformation(*map(spatial_reference, (source, target)))
+        )
 
     def move(points: Array) -> Array:
-        with checked(refusal, strict=False):
+        with quietly(refusal):
             moved = np.array(transform.TransformPoints(points.tolist()))[:, :2]
         if not np.isfinite(moved).all():
             raise refusal("some lie outside the area that it covers")
@@ -69,11 +70,11 @@ def pixel_placement(raster: RasterFile) -> Move:
         return raster.grid.to_map
 
     # The grid of such a raster is that of its warped copy.
-    with checked(raster.unreadable, strict=False):
+    with quietly(raster.unreadable):
         transformer = required(gdal.Transformer(open_dataset(raster.source.path), None, []))
 
     def move(pixels: Array) -> Array:
-        with checked(raster.unreadable, strict=False):
+        with quietly(raster.unreadable):
             moved, placed = transformer.TransformPoints(0, pixels.tolist())
         if not all(placed):
             raise TrapeziaError(
@@ -89,9 +90,3 @@ def stored_size(raster: RasterFile) -> tuple[int, int]:
     """The file's columns and rows, before any warp."""
     dataset = open_dataset(raster.source.path)
     return dataset.RasterXSize, dataset.RasterYSize
-
-
-def _reference(wkt: str) -> Any:
-    reference = osr.SpatialReference(wkt)
-    reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-    return reference

@@ -54,7 +54,7 @@ class Coverage:
     def walk(self, feedback: Feedback) -> Iterator[Covered]:
         """Yield the covered pixels window by window, then warn of all that was left out."""
         stack = self._stack
-        tiling = stack.tiling(_WORK_BYTES + len(stack.bands) * stack.dtype.itemsize)
+        tiling = stack.tiling(_WORK_BYTES + stack.pixel_bytes)
         windows = [window for window in tiling.windows() if self._touching(window).size]
         contested = without_data = 0
         rivals: set[int] = set()

@@ -57,21 +57,25 @@ class Grid:
         """Whether both have the same pixels. A missing CRS is taken to be the other's."""
         if self.size != other.size:
             return False
-        if self.crs and other.crs and not _reference(self.crs).IsSame(_reference(other.crs)):
+        if (
+            self.crs
+            and other.crs
+            and not spatial_reference(self.crs).IsSame(spatial_reference(other.crs))
+        ):
             return False
         corners = self._corners()
         return bool(np.allclose(other.to_pixels(self.to_map(corners)), corners, rtol=0, atol=1e-3))
 
     def whereabouts(self) -> str:
         corners = self.to_map(self._corners())
-        name = _reference(self.crs).GetName() if self.crs else ""
+        name = spatial_reference(self.crs).GetName() if self.crs else ""
         return describe_extent([*corners.min(axis=0), *corners.max(axis=0)], name)
 
     def hectares(self, window: Window) -> Array | None:
         """The area of each pixel, broadcastable to the window; None without a CRS."""
         if not (self.crs and self.geotransform):
             return None
-        reference = _reference(self.crs)
+        reference = spatial_reference(self.crs)
         _, a, b, top, c, d = self.transform
         cell = abs(a * d - b * c)
         if not reference.IsGeographic():
@@ -98,12 +102,12 @@ def real_crs(wkt: str) -> str:
     """The WKT, or '' for placeholders such as a GeoPackage's 'Undefined' systems."""
     if not wkt:
         return ""
-    reference = _reference(wkt)
+    reference = spatial_reference(wkt)
     placed = reference.IsGeographic() or reference.IsProjected()
     return wkt if placed and not (reference.GetName() or "").lower().startswith("undefined") else ""
 
 
-def _reference(wkt: str) -> Any:
+def spatial_reference(wkt: str) -> Any:
     reference = osr.SpatialReference(wkt)
     reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
     return reference

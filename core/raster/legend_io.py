@@ -15,7 +15,7 @@ from ..documents import Fields, parse_json
 from ..errors import TrapeziaError
 from ..legend import UNCLASSIFIED, Legend, clean_name
 from ..rois import name_key
-from .calls import checked
+from .calls import as_text, quietly
 from .source import open_dataset, unreadable
 
 _COLUMNS = (
@@ -82,7 +82,7 @@ def attach_legend(dataset: Any, legend: Legend) -> None:
 
 def read_map_key(path: str) -> MapKey:
     dataset = open_dataset(path)
-    with checked(lambda reason: unreadable(path, reason), strict=False):
+    with quietly(lambda reason: unreadable(path, reason)):
         # First, because some GDAL versions load the .aux.xml for this and not for category names.
         metadata = dataset.GetMetadata()
         band = dataset.GetRasterBand(1)
@@ -95,7 +95,7 @@ def read_map_key(path: str) -> MapKey:
         stored = Fields(parse_json(metadata.get("TRAPEZIA_LEGEND", ""), path))
         for entry in Legend.from_data(stored).classes:
             names[entry.id], colors[entry.id] = entry.name, entry.color
-    names = {value: clean_name(name) for value, name in names.items() if name.strip()}
+    names = {value: clean_name(as_text(name)) for value, name in names.items() if name.strip()}
 
     stated = metadata.get("REJECT_VALUE", "")
     if stated.isascii() and stated.lstrip("-").isdigit():

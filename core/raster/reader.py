@@ -11,7 +11,7 @@ from osgeo import gdal
 
 from ..arrays import Array
 from ..windows import Window
-from .calls import checked, gdal_type, memory_raster, read_array, required, thread_options
+from .calls import gdal_type, memory_raster, quietly, read_array, required, thread_options
 from .grid import Grid
 from .source import FileBand, RasterFile, open_dataset
 
@@ -31,9 +31,14 @@ class Reader:
         self._type = np.result_type(*(_fetch_type(band) for band in self._fetched))
         self._local = threading.local()
 
+    @property
+    def may_lack_data(self) -> bool:
+        tested = any(band.tests_for_data(np.zeros(1, band.stored_type)) for band in self.bands)
+        return tested or self.resampled or bool(self._masks) or len(self._fetched) > len(self.bands)
+
     def read(self, window: Window) -> tuple[Array, list[list[Array]]]:
         """The physical values, and for each band the masks that are all True on its data."""
-        with checked(self.file.unreadable, strict=False):
+        with quietly(self.file.unreadable):
             fetch = self._resample if self.resampled else self._fetch
             planes, masks, covered = fetch(window)
         count = len(self.bands)

@@ -18,6 +18,7 @@ from .coverage import Coverage
 from .stack import Block, Stack
 
 LOTTERY_BYTES = 64  # working memory a pixel for drawing a sample
+PERCENTILE_SAMPLE = 2**20  # pixels; percentiles of smaller scenes are exact
 MOST_PER_CLASS = 100_000
 _MOST_VALUES = 16_000_000  # pixels x bands, over all classes
 _MOST_PIXELS = 1_000_000
@@ -60,7 +61,7 @@ def sample_rois(stack: Stack, rois: LabelledRois, feedback: Feedback = SILENT) -
 def sample_scene(stack: Stack, most: int, feedback: Feedback = SILENT, seed: int = 0) -> Array:
     """At most `most` valid pixels from the whole scene, shaped (pixels, bands), in raster order."""
     most = max(min(most, _MOST_VALUES // 2 // len(stack.bands)), 1)
-    tiling = stack.tiling(work_bytes=2 * len(stack.bands) * stack.dtype.itemsize + LOTTERY_BYTES)
+    tiling = stack.tiling(work_bytes=2 * stack.pixel_bytes + LOTTERY_BYTES)
 
     def every_pixel(block: Block) -> tuple[Array, Array]:
         return block.valid, block.values
@@ -90,10 +91,10 @@ def sample_planes(
 
     def draw(block: Block) -> Drawn:
         eligible, planes = derive(block)
-        eligible, positions = eligible[block.inner], stack.grid.positions(block.window)
+        eligible, positions = block.crop(eligible), stack.grid.positions(block.window)
         # The cutoff only falls, so one that is out of date lets too many through, never too few.
         drawn = eligible & reservoir.wants(positions, 0)
-        pixels = planes[(slice(None), *block.inner)][:, drawn].T
+        pixels = block.crop(planes)[:, drawn].T
         return Drawn(positions[drawn], pixels, np.count_nonzero(eligible))
 
     population = 0
@@ -105,10 +106,10 @@ def sample_planes(
 
 
 def _groups(coverage: Coverage) -> Array:
-    """A group number for each shape: its own for a polygon, its patch's for a point."""
+    """A group number for each shape: its own for a polygon, its patch's for a single pixel."""
     keys = [
         (shape.label, -1, shape.box[0] // _POINT_PATCH, shape.box[1] // _POINT_PATCH)
-        if shape.is_point
+        if max(shape.box[2] - shape.box[0], shape.box[3] - shape.box[1]) <= 1
         else (shape.label, index, 0, 0)
         for index, shape in enumerate(coverage.shapes)
     ]

@@ -14,7 +14,7 @@ from ..arrays import Array
 from ..errors import TrapeziaError
 from ..rois import LabelledRois
 from ..windows import Window
-from .calls import checked, memory_raster, read_array, required
+from .calls import memory_raster, quietly, read_array, required
 from .grid import Grid
 
 _INDEX = np.dtype(np.int32)
@@ -35,7 +35,7 @@ class Shape:
 def to_shapes(rois: LabelledRois, grid: Grid) -> list[Shape]:
     """The ROIs' parts that reach the raster, sorted by class and then by place."""
     shapes: list[Shape] = []
-    with checked(_bad_geometry, strict=False):
+    with quietly(_bad_geometry):
         for index, (roi, label) in enumerate(zip(rois.layer.rois, rois.labels)):
             for part in _parts(required(ogr.CreateGeometryFromWkb(roi.wkb))):
                 shapes.extend(_to_shape(part, grid, label, index))
@@ -44,7 +44,7 @@ def to_shapes(rois: LabelledRois, grid: Grid) -> list[Shape]:
 
 def burn(wkbs: Sequence[bytes], window: Window) -> Array:
     """For each pixel, the index of the last shape that holds its centre, or -1."""
-    with checked(_bad_geometry, strict=False):
+    with quietly(_bad_geometry):
         # Matching placeholder systems keep GDAL from warning about missing ones.
         pixels = osr.SpatialReference('LOCAL_CS["pixels"]')
         store, layer = memory_layer(pixels)

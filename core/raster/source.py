@@ -16,7 +16,7 @@ from ..arrays import Array
 from ..bands import nanometres, wavelength_in_name
 from ..errors import TrapeziaError, listed
 from ..legend import clean_name
-from .calls import checked, numpy_type, required
+from .calls import as_text, numpy_type, quietly, required
 from .grid import Grid, real_crs
 
 
@@ -99,13 +99,13 @@ def unreadable(path: str, reason: str) -> TrapeziaError:
 
 
 def open_dataset(path: str) -> Any:
-    with checked(lambda reason: unreadable(path, reason), strict=False):
+    with quietly(lambda reason: unreadable(path, reason)):
         return required(gdal.OpenEx(path, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR))
 
 
 def inspect_file(source: Source) -> RasterFile:
     dataset = open_dataset(source.path)
-    with checked(lambda reason: unreadable(source.path, reason), strict=False):
+    with quietly(lambda reason: unreadable(source.path, reason)):
         _require_imagery(source.path, dataset)
         placed = dataset
         by_points = not dataset.GetGeoTransform(can_return_null=True) and bool(
@@ -117,7 +117,7 @@ def inspect_file(source: Source) -> RasterFile:
         if transform and transform[1] * transform[5] == transform[2] * transform[4]:
             transform = None
         crs = real_crs(source.crs or placed.GetProjection())
-        header = {key.lower(): text for key, text in (dataset.GetMetadata("ENVI") or {}).items()}
+        header = _items(dataset, "ENVI")
         lists = {key: text.strip("{} ").split(",") for key, text in header.items()}
         return RasterFile(
             source,
@@ -130,6 +130,10 @@ def inspect_file(source: Source) -> RasterFile:
 
 
 def _require_imagery(path: str, dataset: Any) -> None:
+    if dataset.GetDriver().ShortName in ("WMS", "WMTS"):
+        raise TrapeziaError(
+            f"The raster {path} is a web map. Export the area as a GeoTIFF, and use that."
+        )
     if dataset.RasterCount == 0:
         parts = listed((name for name, _ in dataset.GetSubDatasets()), most=5)
         raise TrapeziaError(
@@ -162,13 +166,13 @@ def _inspect_band(
     source: Source, dataset: Any, number: int, header: Mapping[str, list[str]]
 ) -> FileBand:
     band = dataset.GetRasterBand(number)
-    items = {key.lower(): text for key, text in band.GetMetadata().items()}
+    items = _items(band)
 
     def item(key: str) -> str | None:
         entries = header.get(key, ())
         return items.get(key, entries[number - 1] if len(entries) == dataset.RasterCount else None)
 
-    name = clean_name(band.GetDescription())
+    name = clean_name(as_text(band.GetDescription()))
     if centre := _number(item("wavelength")):
         wavelength = nanometres(centre, items.get("wavelength_units", ""))
     elif centre := _number(band.GetMetadataItem("CENTRAL_WAVELENGTH_UM", "IMAGERY")):
@@ -195,6 +199,11 @@ def _inspect_band(
         is_alpha=dataset.RasterCount > 1 and band.GetColorInterpretation() == gdal.GCI_AlphaBand,
         is_bad=_number(item("bbl")) == 0,
     )
+
+
+def _items(holder: Any, domain: str = "") -> dict[str, str]:
+    items = holder.GetMetadata(domain) or {}
+    return {as_text(key).lower(): as_text(text) for key, text in items.items()}
 
 
 def _is_signed_byte(band: Any) -> bool:

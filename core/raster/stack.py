@@ -36,6 +36,19 @@ class Block:
         """A view shaped (pixels, bands)."""
         return self.values.reshape(len(self.values), -1).T
 
+    def valid_pixels(self) -> Array:
+        if self.valid.all():
+            return self.pixels
+        return self.pixels.T.compress(self.valid.ravel(), axis=1).T
+
+    def crop(self, planes: Array) -> Array:
+        """The window's part of arrays that cover the block, shaped (..., rows, columns)."""
+        return planes[..., self.inner[0], self.inner[1]]
+
+    def unflatten(self, planes: Array) -> Array:
+        """The window's part of arrays shaped (..., pixels)."""
+        return self.crop(planes.reshape(*planes.shape[:-1], *self.valid.shape))
+
 
 class Stack:
     def __init__(self, files: Sequence[RasterFile], numbers: Sequence[int], engine: Engine) -> None:
@@ -61,6 +74,14 @@ class Stack:
         """Every file behind the stack, which no output may replace."""
         return [path for file in self.files for path in (file.source.path, *file.files)]
 
+    @property
+    def pixel_bytes(self) -> int:
+        return len(self.bands) * self.dtype.itemsize
+
+    @property
+    def may_lack_data(self) -> bool:
+        return any(reader.may_lack_data for reader in self._readers)
+
     def select(self, numbers: Sequence[int]) -> Stack:
         """These bands, by their numbers in the whole stack."""
         return Stack(self.files, numbers, self.engine)
@@ -68,7 +89,7 @@ class Stack:
     def tiling(self, work_bytes: int = 0, halo: int = 0) -> Tiling:
         """Windows for work that needs `work_bytes` a pixel, its result included."""
         # The values, GDAL's cached copy of them, and a mask a band.
-        read_bytes = len(self.bands) * (2 * self.dtype.itemsize + 1) + 1
+        read_bytes = 2 * self.pixel_bytes + len(self.bands) + 1
         return self.engine.tiling(
             self.grid.size, self.files[0].block, read_bytes + work_bytes, halo
         )

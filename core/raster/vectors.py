@@ -12,9 +12,8 @@ from osgeo import gdal, ogr
 
 from ..arrays import Array
 from ..feedback import Feedback
-from .calls import Refusal, required, thread_options
+from .calls import Refusal, quietly, raise_failure, raw_text, required, thread_options
 from .coordinates import read_crs
-from .quiet import quietly, raise_failure, raw_text
 
 _DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile"}
 

@@ -160,16 +160,16 @@ def write_rasters(
 ) -> None:
     """Fill reserved rasters on the stack's grid with what `work` makes of each block.
 
-    `work` gives each target's values over the whole block. The halo is cut off here, and
-    pixels with no data get each target's no-data value.
+    `work` gives each target's values over the block's window, without the halo. Pixels with no
+    data get each target's no-data value here.
     """
 
     def finish(block: Block) -> tuple[bool, dict[Path, Array]]:
-        made, valid = work(block), block.valid[block.inner]
+        made, valid = work(block), block.crop(block.valid)
         finished = {}
         for path, layout in targets.items():
-            planes = made[path].reshape(-1, *block.valid.shape)[(slice(None), *block.inner)]
-            finished[path] = np.ascontiguousarray(planes, layout.dtype)
+            planes = made[path].reshape(-1, *valid.shape)
+            finished[path] = np.require(planes, layout.dtype, ["C", "W"])
             if not valid.all():
                 finished[path][:, ~valid] = layout.no_data
         return bool(valid.any()), finished

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -76,32 +76,34 @@ class SpectralAxis:
         known = len({band.wavelength for band in bands} - {None}) == len(bands)
         self.title = "Wavelength (nm)" if known else "Band"
         self.places = np.array([band.wavelength if known else band.number for band in bands], float)
-        self._order = np.argsort(self.places, kind="stable")
+        order = np.argsort(self.places, kind="stable")
         # Do not draw across the bands that a dense spectrum lacks.
-        gaps = np.diff(self.places[self._order])
-        dense = len(bands) > 30
-        self._breaks: Any = np.flatnonzero(gaps > 4 * np.median(gaps)) + 1 if dense else []
+        gaps = np.diff(self.places[order])
+        widest = 4 * np.median(gaps) if len(bands) > 30 else np.inf
+        self._runs = np.split(order, np.flatnonzero(gaps > widest) + 1)
+
+    def curve(self, name: str, values: Array, color: str) -> Trace:
+        mode = "lines" if len(values) > 30 else "lines+markers"
+        x, y = (_joined(series[run] for run in self._runs) for series in (self.places, values))
+        return line(name, x, y, color, mode=mode, legendgroup=text(name))
 
     def spectrum(self, name: str, mean: Array, deviation: Array, color: str) -> list[Trace]:
-        """A line, in a ribbon of one deviation either side."""
-        runs = np.split(self._order, self._breaks)
-
-        def joined(pieces: Any) -> Array:
-            return np.concatenate([np.append(piece, np.nan) for piece in pieces])
-
-        shared = {"legendgroup": text(name)}
+        """A curve, in a ribbon of one deviation either side."""
+        high, low = mean + deviation, mean - deviation
         ribbon = line(
             name,
-            joined(self.places[np.r_[run, run[::-1]]] for run in runs),
-            joined(np.r_[(mean + deviation)[run], (mean - deviation)[run[::-1]]] for run in runs),
+            _joined(self.places[np.r_[run, run[::-1]]] for run in self._runs),
+            _joined(np.r_[high[run], low[run[::-1]]] for run in self._runs),
             color,
             mode="none",
             fill="toself",
             fillcolor="rgba({},{},{},0.18)".format(*to_rgb(color)),
             hoverinfo="skip",
             showlegend=False,
-            **shared,
+            legendgroup=text(name),
         )
-        mode = "lines" if len(mean) > 30 else "lines+markers"
-        x, y = joined(self.places[run] for run in runs), joined(mean[run] for run in runs)
-        return [ribbon, line(name, x, y, color, mode=mode, **shared)]
+        return [ribbon, self.curve(name, mean, color)]
+
+
+def _joined(pieces: Iterable[Array]) -> Array:
+    return np.concatenate([np.append(piece, np.nan) for piece in pieces])

@@ -13,7 +13,7 @@
         <layer class="{{ 'SimpleMarker' if points else 'SimpleFill' }}" enabled="1" locked="0" pass="0">
           <Option type="Map">
             <Option name="color" type="QString" value="{{ rgb }},{{ 255 if points else 170 }}"/>
-            <Option name="outline_color" type="QString" value="35,35,35,255"/>
+            <Option name="outline_color" type="QString" value="{{ rgb if points else '35,35,35' }},255"/>
             <Option name="outline_width" type="QString" value="{{ 0 if points else 0.3 }}"/>
           </Option>
         </layer>

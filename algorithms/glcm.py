@@ -1,0 +1,72 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ..core import limits
+from ..core.features.boundary import DIRECTIONS
+from ..core.features.cooccurrence import MEASURES, Cooccurrence
+from ..core.jobs.cooccurrence import CooccurrenceJob
+from . import groups
+from . import parameters as declare
+from .base import FEATURES, Algorithm
+from .run import Run
+
+
+class Glcm(Algorithm):
+    """Makes texture bands from how often pairs of grey levels occur in a moving window.
+
+    These are the measures of Alixandrini and Centeno. Byte images are cut into equal levels from
+    0 to 255, and others from their 2nd to their 98th percentile. Several bands are first reduced
+    to their first principal component.
+
+    Stack the result on the image in any classifier.
+    """
+
+    key = "glcm"
+    title = "Co-occurrence texture (GLCM)"
+    section = FEATURES
+    keywords = "texture, haralick, entropy, contrast, homogeneity, uniformity, variance, features"
+
+    def declare(self) -> list[Any]:
+        window, levels = limits.TEXTURE_WINDOW, limits.TEXTURE_LEVELS
+        return [
+            *groups.stack(),
+            declare.choice(
+                "MEASURES",
+                "Measures",
+                "A band each. At order 2, the difference moment is also called contrast, and its "
+                "inverse homogeneity.",
+                MEASURES,
+                default=list(range(len(MEASURES))),
+            ),
+            declare.number(
+                "WINDOW", "Window (pixels)", f"Its side, from 2 to {window}.", 7, (2, window), False
+            ),
+            declare.number("LEVELS", "Grey levels", f"From 2 to {levels}.", 16, (2, levels)),
+            declare.choice(
+                "DIRECTION",
+                "Direction",
+                "From one pixel of a pair to the other.",
+                ["Mean of all four", "East", "South", "South-east", "South-west"],
+                advanced=True,
+            ),
+            declare.number(
+                "DISTANCE", "Distance (pixels)", "Steps between a pair, from 1.", 1, (1, window - 1)
+            ),
+            declare.number("ORDER", "Order of the moments", "From 1 to 8.", 2, (1, 8)),
+            groups.feature_bands("Texture", "A named band for each measure."),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        direction = run.choice("DIRECTION")
+        texture = Cooccurrence(
+            run.integer("WINDOW"),
+            run.integer("LEVELS"),
+            [DIRECTIONS[direction - 1]] if direction else DIRECTIONS,
+            run.integer("DISTANCE"),
+            run.integer("ORDER"),
+            run.choices("MEASURES"),
+        )
+        output = run.raster_output("OUTPUT", "Texture")
+        CooccurrenceJob(run.imagery(), output, texture).run(run.outputs, run.feedback)
+        return {}

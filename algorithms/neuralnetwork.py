@@ -1,0 +1,44 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.classifiers.base import Classifier
+from ..core.classifiers.network import NeuralNetwork, parse_hidden
+from . import groups
+from . import parameters as declare
+from .run import Run
+from .supervised import SupervisedAlgorithm
+
+
+class NeuralNetworkAlgorithm(SupervisedAlgorithm):
+    """Classifies with a multilayer perceptron trained by backpropagation.
+
+    With Gabor texture bands as its image, this is the method of Beluco et al. Training stops at
+    an error target, when a held-out tenth of the pixels stops improving, or at the last epoch.
+    Its own rule rejects nothing.
+    """
+
+    key = "neuralnetwork"
+    title = "Neural network classification"
+    keywords = "supervised, classify, land cover, perceptron, mlp, backpropagation, texture"
+    variants = (NeuralNetwork,)
+    quick = False
+
+    def settings(self) -> list[Any]:
+        return [
+            declare.text(
+                "HIDDEN", "Hidden neurons", "A number for each hidden layer: 28, or 64,32.", "28"
+            ),
+            declare.number(
+                "EPOCHS",
+                "Most epochs",
+                "Passes over the pixels, from 1 to 100,000.",
+                200,
+                (1, 100_000),
+            ),
+            groups.seed(),
+        ]
+
+    def classifier(self, run: Run) -> Classifier:
+        hidden = parse_hidden(run.text("HIDDEN"))
+        return NeuralNetwork(hidden, run.integer("EPOCHS"), run.integer("SEED"))

@@ -1,0 +1,46 @@
+from __future__ import annotations
+
+from typing import Any
+
+from ..core import limits
+from ..core.jobs.components import ComponentsJob
+from . import groups
+from . import parameters as declare
+from .base import FEATURES, Algorithm
+from .run import Run
+
+
+class Pca(Algorithm):
+    """Reduces many bands to the few combinations that hold most of their variance.
+
+    The covariance is that of every valid pixel, in the bands' own units. Each component has mean
+    0, and its largest weight is positive.
+    """
+
+    key = "pca"
+    title = "Principal components"
+    section = FEATURES
+    keywords = "pca, dimensionality reduction, hyperspectral, transform, features"
+
+    def declare(self) -> list[Any]:
+        return [
+            *groups.stack(),
+            declare.number(
+                "COMPONENTS",
+                "Components",
+                "From 1 to the number of bands.",
+                3,
+                (1, limits.BANDS),
+                False,
+            ),
+            groups.feature_bands("Components", "A band for each component, the largest first."),
+            groups.report("The variance that each component explains, and its weights."),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        output = run.raster_output("OUTPUT", "Principal components")
+        job = ComponentsJob(
+            run.imagery(), output, run.integer("COMPONENTS"), run.file_output("REPORT")
+        )
+        job.run(run.outputs, run.feedback)
+        return {}

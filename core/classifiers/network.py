@@ -1,0 +1,164 @@
+"""The neural network of Beluco et al.: a tanh perceptron on standardised bands."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..arrays import Array, balanced_choice, first_row_equal, softmax
+from ..chunks import chunk_for
+from ..documents import Fields
+from ..errors import TrapeziaError, shown
+from ..feedback import Feedback
+from .adaptive import AdaptiveFuzzy
+from .base import LABEL, Classifier, Curve, Evaluation
+from .perceptron import Layer, Perceptron, cross_entropy, outputs
+from .statistics import Moments
+
+_MOST_PIXELS = 30_000
+_RATE = 0.01
+_DECAY = 1e-4
+_NOISE = 0.3  # in within-class deviations; keeps the boundary away from the training pixels
+_ERROR_TARGET = 1e-3
+_PATIENCE = 40  # epochs without a better held-out loss
+
+
+def parse_hidden(text: str) -> list[int]:
+    words = re.split(r"[\s,;x-]+", text.strip(), maxsplit=limits.HIDDEN_LAYERS)
+    if (
+        not all(re.fullmatch("0*[1-9][0-9]{0,8}", word) for word in words)
+        or len(words) > limits.HIDDEN_LAYERS
+    ):
+        raise TrapeziaError(
+            f"Cannot read HIDDEN {shown(text)}. Give the neurons in each of up to "
+            f"{limits.HIDDEN_LAYERS} hidden layers, as in '28' or '64,32'."
+        )
+    sizes = [int(word.lstrip("0")) for word in words]
+    limits.require_at_most(max(sizes), limits.NEURONS, "HIDDEN, neurons in a layer", "Use fewer.")
+    return sizes
+
+
+class NeuralNetwork(Classifier):
+    """Memberships are the softmax outputs.
+
+    A network is sure of itself far from its training data, so strangeness comes from one
+    regularised Mahalanobis rule a class.
+    """
+
+    kind = "neural-network"
+    title = "Neural network"
+
+    def __init__(self, hidden: Sequence[int] = (28,), epochs: int = 200, seed: int = 0) -> None:
+        self.hidden, self.epochs, self.seed = hidden, epochs, seed
+
+    def _fit(self, pixels: Array, labels: Array, feedback: Feedback) -> None:
+        self._require_two_classes()
+        self.novelty = AdaptiveFuzzy(most_rules=1).fit(pixels, labels, feedback.part(0, 0))
+        random = np.random.default_rng(self.seed)
+        chosen = balanced_choice(labels, _MOST_PIXELS, random)
+        pixels, labels = pixels[chosen], labels[chosen]
+        moments = Moments.of(pixels, labels)
+        self.mean, self.scale = moments.mean, moments.total_deviation
+        noise = (_NOISE * moments.pooled_deviation / self.scale).astype(np.float32)
+        self.layers = self._train(
+            self._standardised(pixels.T).T.copy(), labels, noise, random, feedback
+        )
+
+    def _train(
+        self,
+        rows: Array,
+        labels: Array,
+        noise: Array,
+        random: np.random.Generator,
+        feedback: Feedback,
+    ) -> list[Layer]:
+        held = np.concatenate(
+            [
+                random.permutation(np.flatnonzero(labels == k))[9::10]
+                for k in range(self.class_count)
+            ]
+        )
+        held = held if len(held) >= 30 else held[:0]  # fewer would stop on noise
+        taught = np.setdiff1d(np.arange(len(labels)), held)
+        batches = math.ceil(len(taught) / np.clip(len(taught) // 16, 16, 200))
+        network = Perceptron([self.band_count, *self.hidden, self.class_count], random)
+        losses: list[float] = []
+        held_losses: list[float] = []
+        best, reason = network.flat.copy(), "the limit on epochs"
+        for epoch in range(self.epochs):
+            rate = _RATE * (1 + math.cos(math.pi * epoch / self.epochs)) / 2
+            total = 0.0
+            for batch in np.array_split(random.permutation(taught), batches):
+                feedback.check()
+                jolted = rows[batch] + noise * random.standard_normal(
+                    (len(batch), len(noise)), np.float32
+                )
+                loss, slope = network.gradient(jolted.T, labels[batch], _DECAY)
+                network.descend(slope, rate)
+                total += loss
+            losses.append(total / batches)
+            if len(held):
+                raw = outputs(network.layers, rows[held].T)[-1]
+                held_losses.append(cross_entropy(softmax(raw), labels[held]))
+            stale = epoch - int(np.argmin(held_losses)) if len(held) else 0
+            best = best if stale else network.flat.copy()
+            feedback.progress((epoch + 1) / self.epochs)
+            if losses[-1] < _ERROR_TARGET or stale >= _PATIENCE:
+                reason = "no gain on held-out pixels" if stale >= _PATIENCE else "the error target"
+                break
+        network.flat[:] = best
+        shape = "-".join(map(str, [self.band_count, *self.hidden, self.class_count]))
+        self.log.facts.append(
+            f"A {shape} network, trained on {len(taught):,} pixels for {len(losses)} epochs; "
+            f"stopped by {reason}."
+        )
+        series = {"Training pixels": losses, "Held-out tenth": held_losses}
+        self.log.curve = Curve(
+            "Epoch", "Cross-entropy loss", {k: v for k, v in series.items() if v}
+        )
+        return network.layers
+
+    def _standardised(self, columns: Array) -> Array:
+        return ((columns - self.mean[:, None]) / self.scale[:, None]).astype(np.float32)
+
+    def _chunk_size(self) -> int:
+        return chunk_for(8 * max(self.band_count, *(len(biases) for _, biases in self.layers)))
+
+    def _raw(self, columns: Array) -> Array:
+        return outputs(self.layers, self._standardised(columns))[-1]
+
+    def _evaluate(self, columns: Array) -> Evaluation:
+        raw = self._raw(columns)
+        strangeness, grades = self.novelty.evaluate(columns.T).strangeness, softmax(raw)
+        return Evaluation(first_row_equal(raw, raw.max(axis=0)), strangeness, grades, grades)
+
+    def _shortcut(self, pixels: Array, limit: float, feedback: Feedback) -> Array:
+        labels = np.empty(len(pixels), LABEL)
+        for part, columns in self._chunks(pixels, self._chunk_size(), feedback):
+            raw = self._raw(columns)[:, : part.stop - part.start]
+            labels[part] = first_row_equal(raw, raw.max(axis=0))
+        return self.novelty.veto(labels, pixels, limit, feedback)
+
+    def to_data(self) -> dict[str, Any]:
+        layers = [{"weights": weights, "biases": biases[:, 0]} for weights, biases in self.layers]
+        novelty = self.novelty.to_data()
+        return {"mean": self.mean, "scale": self.scale, "layers": layers, "novelty": novelty}
+
+    def _load(self, data: Fields) -> None:
+        self.mean = data.array("mean", self.band_count)
+        self.scale = data.array("scale", self.band_count, positive=True)
+        entries = data.children("layers", most=limits.HIDDEN_LAYERS + 1)
+        self.layers, inputs = [], self.band_count
+        for entry in entries:
+            size = self.class_count if entry is entries[-1] else None
+            weights = entry.array("weights", size, inputs).astype(np.float32)
+            inputs = len(weights)
+            self.layers.append((weights, entry.array("biases", inputs).astype(np.float32)[:, None]))
+        self.novelty = AdaptiveFuzzy.from_data(
+            data.child("novelty"), self.class_count, self.band_count
+        )

@@ -1,0 +1,71 @@
+"""A perceptron with tanh hidden layers: its forward pass, its gradient, and Adam to train it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, softmax
+
+Layer = tuple[Array, Array]  # weights (outputs, inputs) and biases (outputs, 1)
+
+
+def outputs(layers: Sequence[Layer], columns: Array) -> list[Array]:
+    """The inputs, each hidden layer's activations, and the last layer's raw outputs."""
+    values = [columns]
+    for depth, (weights, biases) in enumerate(layers, 1):
+        sums = weights @ values[-1]
+        sums += biases
+        values.append(np.tanh(sums, out=sums) if depth < len(layers) else sums)
+    return values
+
+
+def cross_entropy(probabilities: Array, labels: Array) -> float:
+    return float(-np.log(probabilities[labels, np.arange(len(labels))]).mean())
+
+
+class Perceptron:
+    """All parameters live in the one array `flat`; `layers` are views of it."""
+
+    def __init__(
+        self, sizes: Sequence[int], random: np.random.Generator, dtype: Any = np.float32
+    ) -> None:
+        self._shapes = list(zip(sizes[1:], sizes))
+        self.flat = np.zeros(sum(rows * (columns + 1) for rows, columns in self._shapes), dtype)
+        self.layers = list(self._views(self.flat))
+        for weights, _ in self.layers:
+            weights[:] = random.uniform(-1, 1, weights.shape) * np.sqrt(6 / sum(weights.shape))
+        self._slope, self._drift, self._jitter = np.zeros((3, len(self.flat)), dtype)
+        self._slopes = list(self._views(self._slope))
+        self._steps = 0
+
+    def _views(self, flat: Array) -> Iterator[Layer]:
+        for rows, columns in self._shapes:
+            weights, biases, flat = np.split(flat, [rows * columns, rows * (columns + 1)])
+            yield weights.reshape(rows, columns), biases[:, None]
+
+    def gradient(self, columns: Array, labels: Array, decay: float) -> tuple[float, Array]:
+        """The cross-entropy, and by backpropagation the gradient of it + decay/2 |weights|²."""
+        *inputs, raw = outputs(self.layers, columns)
+        errors = softmax(raw)
+        loss = cross_entropy(errors, labels)
+        errors[labels, np.arange(len(labels))] -= 1
+        errors /= len(labels)
+        for depth in reversed(range(len(self.layers))):
+            weights, below = self.layers[depth][0], inputs[depth]
+            weight_slope, bias_slope = self._slopes[depth]
+            weight_slope[:] = errors @ below.T + decay * weights
+            bias_slope[:, 0] = errors.sum(axis=1)
+            if depth:
+                errors = (weights.T @ errors) * (1 - below * below)
+        return loss, self._slope
+
+    def descend(self, slope: Array, rate: float) -> None:
+        """One step of Adam."""
+        self._steps += 1
+        self._drift += 0.1 * (slope - self._drift)
+        self._jitter += 0.001 * (slope * slope - self._jitter)
+        rate *= (1 - 0.999**self._steps) ** 0.5 / (1 - 0.9**self._steps)
+        self.flat -= rate * self._drift / (np.sqrt(self._jitter) + 1e-8)

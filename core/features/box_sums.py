@@ -1,0 +1,27 @@
+"""Sums over every box of an array."""
+
+from __future__ import annotations
+
+from ..arrays import Array
+
+
+def box_sums(plane: Array, height: int, width: int) -> Array:
+    """The sum of each box that fits in the plane, at the box's top left corner.
+
+    Each box is added up in the same order wherever it lies. Running sums, as in scipy's
+    uniform_filter, would carry rounding along a row, and so depend on where a window starts.
+    """
+    return _run_sums(_run_sums(plane, height).T, width).T
+
+
+def _run_sums(rows: Array, length: int) -> Array:
+    """Add runs of 1, 2, 4, ... rows, as the bits of `length` say."""
+    count = len(rows) - length + 1
+    pieces, taken, run = [], 0, 1
+    while True:
+        if length & run:
+            pieces.append(rows[taken : taken + count])
+            taken += run
+        if taken == length:
+            return sum(pieces[1:], pieces[0])
+        rows, run = rows[:-run] + rows[run:], 2 * run

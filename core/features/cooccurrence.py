@@ -1,0 +1,122 @@
+"""Grey-level co-occurrence texture, in a moving window.
+
+P is the symmetric, normalised matrix of the pairs of levels that lie inside the window and have
+data. For the window [[0, 0], [0, 1]] and the direction east, the pairs are (0, 0) and (0, 1), so
+P = [[2, 1], [1, 0]] / 4: maximum probability 1/2, difference moment 1/2, uniformity 3/8.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import limits
+from ..arrays import Array
+from ..errors import TrapeziaError
+from ..feedback import SILENT, Feedback
+from .boundary import DIRECTIONS, Step
+from .box_sums import box_sums
+from .pair_counts import count_statistics, pair_codes
+
+MEASURES = (
+    "Maximum probability",
+    "Difference moment",
+    "Inverse difference moment",
+    "Entropy",
+    "Uniformity",
+    "Local variance",
+)
+MAXIMUM, MOMENT, INVERSE_MOMENT, ENTROPY, UNIFORMITY, VARIANCE = range(len(MEASURES))
+
+
+def quantise(values: Array, levels: int, low: float, high: float) -> Array:
+    """Equal steps from `low` to `high`; values beyond them take the first or last level."""
+    scaled = (values.astype(np.float64) - low) * levels / ((high - low) or 1)
+    return np.clip(scaled, 0, levels - 1).astype(np.uint8)
+
+
+@dataclass(frozen=True)
+class Cooccurrence:
+    """An even window reaches one pixel further up and left than down and right."""
+
+    window: int = 7
+    levels: int = 16
+    directions: Sequence[Step] = DIRECTIONS
+    distance: int = 1
+    order: int = 2
+    measures: Sequence[int] = tuple(range(len(MEASURES)))
+
+    def __post_init__(self) -> None:
+        limits.require_at_most(self.window, limits.TEXTURE_WINDOW, "WINDOW", "Use a smaller one.")
+        limits.require_at_most(self.levels, limits.TEXTURE_LEVELS, "LEVELS", "16 or 32 is usual.")
+        if not 0 < self.distance < self.window:
+            raise TrapeziaError(
+                f"No pair of pixels {self.distance} apart fits in a window of {self.window}. "
+                "Make DISTANCE smaller than WINDOW."
+            )
+        if not self.measures:
+            raise TrapeziaError("No measure is chosen. Tick at least one in MEASURES.")
+
+    @property
+    def halo(self) -> int:
+        return self.window // 2
+
+    def measure(
+        self, values: Array, levels: Array, valid: Array, feedback: Feedback = SILENT
+    ) -> Array:
+        """(measures, rows, columns); NaN where a window holds no pair."""
+        frame = (self.halo, self.window - 1 - self.halo)
+        shape = valid.shape
+        values, levels, valid = (np.pad(plane, frame) for plane in (values, levels, valid))
+        totals = {measure: np.zeros(shape, np.float32) for measure in self.measures}
+        of_pairs = set(totals) - {VARIANCE}
+        found_in = np.zeros(shape, np.uint8)
+        for step in self.directions if of_pairs else ():
+            found_in += self._add_direction(totals, levels, valid, step, feedback)
+        with np.errstate(all="ignore"):
+            for measure in of_pairs:
+                totals[measure] /= found_in
+            if VARIANCE in totals:
+                totals[VARIANCE][:] = self._variance(values, valid)
+        return np.array(list(totals.values()))
+
+    def _add_direction(
+        self, totals: dict[int, Array], levels: Array, valid: Array, step: Step, feedback: Feedback
+    ) -> Array:
+        down, right = (self.distance * part for part in step)
+        rows, columns = levels.shape[0] - down, levels.shape[1] - abs(right)
+        start = slice(rows), slice(max(-right, 0), max(-right, 0) + columns)
+        end = slice(down, None), slice(max(right, 0), max(right, 0) + columns)
+        low, high = np.minimum(levels[start], levels[end]), np.maximum(levels[start], levels[end])
+        paired = valid[start] & valid[end]
+        box = self.window - down, self.window - abs(right)
+        pairs = box_sums(paired.astype(np.uint16), *box)
+        count = np.maximum(pairs, 1).astype(np.float32)
+
+        powers = np.arange(self.levels, dtype=np.float64) ** self.order
+        gaps = np.where(paired, high - low, np.uint16(self.levels)).astype(np.intp)
+        for measure, weights in ((MOMENT, powers), (INVERSE_MOMENT, 1 / (1 + powers))):
+            if measure in totals:
+                table = np.append(weights, 0).astype(np.float32)
+                totals[measure] += box_sums(table.take(gaps), *box) / count
+
+        if totals.keys() & {MAXIMUM, ENTROPY, UNIFORMITY}:
+            codes = pair_codes(low, high, paired)
+            cells = count_statistics(codes, box, MAXIMUM in totals, feedback)
+            count *= 2  # the matrix holds each pair twice
+            if MAXIMUM in totals:
+                totals[MAXIMUM] += cells.largest / count
+            if UNIFORMITY in totals:
+                totals[UNIFORMITY] += cells.squares / (count * count)
+            if ENTROPY in totals:
+                totals[ENTROPY] += np.maximum(np.log(count) - cells.logs / count, 0) * (pairs > 0)
+        return pairs > 0
+
+    def _variance(self, values: Array, valid: Array) -> Array:
+        box = self.window, self.window
+        plane = np.where(valid, values, 0).astype(np.float64)
+        count = box_sums(valid.astype(np.uint16), *box).astype(np.float64)
+        spread = count * box_sums(plane * plane, *box) - box_sums(plane, *box) ** 2
+        return np.maximum(spread, 0) / count**2

@@ -1,0 +1,124 @@
+"""The cell counts of every window's co-occurrence matrix, for the measures that need them.
+
+Thousands of windows ("lanes") slide down the image together, each with its own histogram of pair
+codes. A step changes one row of pairs, and look-up tables turn each change of a count into the
+change of the sums. The sums are integers, so they do not depend on where a lane started.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.special
+
+from ..arrays import Array
+from ..feedback import Feedback
+
+_LANES = 16_384
+_HISTOGRAM_BYTES = 12 * 2**20
+_FIRST_DIAGONAL = 256 * 255 // 2
+_NO_PAIR = _FIRST_DIAGONAL + 256
+
+
+class PairCodes(NamedTuple):
+    """Unordered pairs of levels, numbered: unequal pairs, then equal ones, then 'no pair'."""
+
+    plane: Array
+    unequal: int
+    total: int
+
+
+class CellStatistics(NamedTuple):
+    """Over the cells c of each window's symmetric matrix of counts."""
+
+    squares: Array  # sum of c²
+    logs: Array  # sum of c ln c
+    largest: Array
+
+
+def pair_codes(low: Array, high: Array, paired: Array) -> PairCodes:
+    high = high.astype(np.uint16)
+    codes = np.where(low == high, _FIRST_DIAGONAL + high, (high * (high - 1) >> 1) + low)
+    codes[~paired] = _NO_PAIR
+    # Numbering only the pairs that occur keeps the histograms small.
+    occurs = np.bincount(codes.ravel(), minlength=_NO_PAIR + 1) > 0
+    occurs[_NO_PAIR] = True
+    numbers = (np.cumsum(occurs) - 1).astype(np.uint16)
+    return PairCodes(numbers.take(codes), int(occurs[:_FIRST_DIAGONAL].sum()), int(occurs.sum()))
+
+
+def count_statistics(
+    codes: PairCodes, box: tuple[int, int], with_largest: bool, feedback: Feedback
+) -> CellStatistics:
+    """The statistics of every box of pairs that fits in the plane of codes."""
+    slider = _Slider(codes, box, with_largest)
+    rows, columns = (side - own + 1 for side, own in zip(codes.plane.shape, box))
+    lanes = min(_LANES, max(_HISTOGRAM_BYTES // slider.empty.nbytes, 64))
+    sums, largest = np.empty((rows, columns), np.int64), np.zeros((rows, columns), np.uint16)
+    for left in range(0, columns, lanes):
+        part = np.s_[:, left : left + lanes]
+        strip = codes.plane[:, left : left + lanes + box[1] - 1]
+        sums[part], largest[part] = slider.slide(strip, lanes, feedback)
+    squares = (sums & (2**slider.square_bits - 1)).astype(np.float32)
+    logs = (sums >> slider.square_bits).astype(np.float32) * np.float32(2.0**-slider.fraction_bits)
+    return CellStatistics(squares, logs, largest)
+
+
+class _Slider:
+    """A histogram entry is a count plus a base that tells its kind, so one table serves all."""
+
+    def __init__(self, codes: PairCodes, box: tuple[int, int], with_largest: bool) -> None:
+        self._codes, self._box, self._with_largest = codes, box, with_largest
+        self._base = base = box[0] * box[1] + 1
+        self.empty = np.zeros(codes.total, np.min_scalar_type(3 * base))
+        self.empty[codes.unequal :], self.empty[-1] = base, 2 * base
+        # An unequal pair fills two cells with its count; an equal pair fills one with twice that.
+        cells = np.arange(base) * np.array([[1], [2], [0]])
+        copies = np.array([[2], [1], [0]])
+        squares, logs = copies * cells**2, copies * scipy.special.xlogy(cells, cells)
+        self.square_bits = int(squares.max()).bit_length()
+        self.fraction_bits = min(62 - self.square_bits - int(logs.max() + 1).bit_length(), 30)
+        fixed = np.round(logs * 2**self.fraction_bits).astype(np.int64)
+        self._rises = np.diff((fixed << self.square_bits | squares).ravel())
+
+    def slide(self, strip: Array, most_lanes: int, feedback: Feedback) -> tuple[Array, Array]:
+        height, width = self._box
+        rows, columns = strip.shape[0] - height + 1, strip.shape[1] - width + 1
+        # Cut the strip into bands of rows that slide side by side, long enough to repay filling.
+        bands = max(min(most_lanes // columns, rows // (2 * height)), 1)
+        length = -(-rows // bands)
+        lanes = np.arange(bands * columns).reshape(bands, columns)
+        histograms = np.repeat(self.empty, lanes.size)
+        running = np.zeros(lanes.shape, np.int64)
+        sums = np.empty((bands, length, columns), np.int64)
+        largest = np.zeros(sums.shape, np.uint16)
+
+        def change(row: int, entering: bool) -> None:
+            line = strip.take(np.arange(bands) * length + row, axis=0, mode="clip")
+            starts = line.astype(np.intp) * lanes.size
+            for offset in range(width):
+                places = starts[:, offset : offset + columns] + lanes
+                counts = histograms.take(places, mode="wrap")
+                if entering:
+                    np.add(running, self._rises.take(counts, mode="wrap"), out=running)
+                    counts += 1
+                else:
+                    counts -= 1
+                    np.subtract(running, self._rises.take(counts, mode="wrap"), out=running)
+                histograms[places] = counts
+
+        for row in range(length + height - 1):
+            feedback.check()
+            change(row, entering=True)
+            if (top := row - height + 1) >= 0:
+                sums[:, top] = running
+                if self._with_largest:
+                    largest[:, top] = self._largest(histograms.reshape(-1, *lanes.shape))
+                change(top, entering=False)
+        return sums.reshape(-1, columns)[:rows], largest.reshape(-1, columns)[:rows]
+
+    def _largest(self, histograms: Array) -> Array:
+        unequal, equal = histograms[: self._codes.unequal], histograms[self._codes.unequal : -1]
+        doubled = 2 * (equal.max(axis=0, initial=self._base) - self._base)
+        return np.maximum(unequal.max(axis=0, initial=0), doubled)

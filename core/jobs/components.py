@@ -1,0 +1,90 @@
+"""Principal components of a stack, as bands of their own or as the grey image for texture."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from .. import blas
+from ..arrays import Array
+from ..classifiers.statistics import require_measurable
+from ..features.components import Components, Spread
+from ..feedback import SILENT, Feedback
+from ..outputs import Outputs, write_text
+from ..raster.stack import Block, Stack
+from ..raster.writer import Layout, reserve_raster, write_rasters
+from ..report.components import components_report
+from ..templating import percent
+from .imagery import Imagery
+
+
+def scene_components(stack: Stack, feedback: Feedback) -> Components:
+    def measure(block: Block) -> Spread:
+        with np.errstate(all="ignore"):
+            return Spread.of(block.valid_pixels(), feedback)
+
+    total = Spread()
+    for _, spread in stack.scan(stack.tiling(stack.pixel_bytes), measure, feedback):
+        total = total.merged(spread)
+    if not total.size:
+        raise stack.no_data_error()
+    require_measurable(np.sqrt(np.diagonal(total.scatter)))
+    with blas.single_threaded():
+        return Components.of(total)
+
+
+@dataclass(frozen=True)
+class ComponentsJob:
+    imagery: Imagery
+    output: Path
+    count: int = 3
+    report_file: Path | None = None
+
+    def run(self, outputs: Outputs, feedback: Feedback = SILENT) -> None:
+        stack = self.imagery.open(outputs, feedback)
+        staged, report_file = (
+            reserve_raster(outputs, self.output),
+            outputs.optional(self.report_file),
+        )
+        count = min(self.count, len(stack.bands))
+        if count < self.count:
+            feedback.warn(f"COMPONENTS is {self.count}, but the bands allow only {count}.")
+        components = scene_components(stack, feedback.part(0, 0.4))
+        feedback.info(
+            f"{count} components hold {percent(components.shares[:count].sum())} of the variance."
+        )
+
+        def project(block: Block) -> dict[Path, Array]:
+            return {staged: block.unflatten(components.project(block.pixels, count, feedback))}
+
+        layout = Layout([f"Component {number + 1}" for number in range(count)])
+        tiling = stack.tiling(3 * layout.pixel_bytes)
+        write_rasters(stack, tiling, {staged: layout}, project, feedback.part(0.4, 1))
+        if report_file:
+            page = components_report(stack, components, count, feedback.warnings)
+            write_text(report_file, page)
+
+
+class GreyImage:
+    """A stack as one plane: its only band, or its first principal component."""
+
+    def __init__(self, stack: Stack, feedback: Feedback) -> None:
+        self.stack, self._feedback = stack, feedback
+        self._components = None
+        if len(stack.bands) > 1:
+            self._components = scene_components(stack, feedback)
+            feedback.info(
+                "Texture is measured on the bands' first principal component "
+                f"({percent(self._components.shares[0])} of the variance)."
+            )
+
+    @property
+    def is_byte(self) -> bool:
+        return self._components is None and self.stack.dtype == np.uint8
+
+    def plane(self, block: Block) -> Array:
+        if self._components is None:
+            return block.values[0]
+        return self._components.project(block.pixels, 1, self._feedback).reshape(block.valid.shape)
