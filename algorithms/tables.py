@@ -19,7 +19,8 @@ from qgis.core import (
 )
 
 from ..core.errors import TrapeziaError
-from ..core.outputs import cannot_write, write_text
+from ..core.outputs import cannot_write, write_bytes, write_text
+from ..core.raster.memory_files import files_in, memory_folder
 from .compat import new_field
 from .run import Run
 
@@ -71,24 +72,33 @@ class TableOutput:
         if isinstance(geometry_type, str):
             geometry_type = QgsWkbTypes.parseType(geometry_type)
         shape = geometry_type, crs or QgsCoordinateReferenceSystem()
-        as_csv = staged is not None and staged.suffix.lower() == ".csv"
-        if staged:
-            sink = _file_writer(staged, _inert_fields(fields) if as_csv else fields, shape, run)
-        else:
+        if staged is None:
             sink, run.destinations[self._name] = run.algorithm.parameterAsSink(
                 run.parameters, self._name, run.context, fields, *shape
             )
-        where = staged or Path(run.destinations[self._name])
+            self._fill(sink, fields, rows, as_csv=False)
+        else:
+            as_csv = staged.suffix.lower() == ".csv"
+            # Some vector drivers never notice a full disk, so Python does the writing to disk.
+            with memory_folder() as folder:
+                header = _inert_fields(fields) if as_csv else fields
+                sink = _file_writer(folder, staged, header, shape, run)
+                self._fill(sink, fields, rows, as_csv)
+                del sink  # closes the file
+                for name, content in files_in(folder):
+                    write_bytes(staged.with_name(name), content)
+            if style:
+                write_text(staged.with_suffix(".qml"), style)
+        run.load_as(self._name, title, style)
+
+    def _fill(self, sink: Any, fields: Any, rows: Iterable[Row], as_csv: bool) -> None:
+        where = Path(self._run.destinations[self._name])
         for row in rows:
-            run.feedback.check()
+            self._run.feedback.check()
             if not sink.addFeature(_feature(fields, row, as_csv)):
                 raise cannot_write(where, sink.lastError())
         if not sink.flushBuffer():
             raise cannot_write(where, sink.lastError())
-        del sink  # closes the file
-        if staged and style:
-            write_text(staged.with_suffix(".qml"), style)
-        run.load_as(self._name, title, style)
 
 
 def _destination_text(run: Run, name: str) -> str:
@@ -111,13 +121,13 @@ def _reserve(run: Run, path: Path) -> Path:
     return run.outputs.reserve(path, sidecars + journals)
 
 
-def _file_writer(path: Path, fields: Any, shape: tuple[Any, Any], run: Run) -> Any:
+def _file_writer(folder: str, path: Path, fields: Any, shape: tuple[Any, Any], run: Run) -> Any:
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
     options.fileEncoding = "UTF-8"
     options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(options.driverName)
     context = run.context.transformContext()
-    writer = QgsVectorFileWriter.create(str(path), fields, *shape, context, options)
+    writer = QgsVectorFileWriter.create(f"{folder}/{path.name}", fields, *shape, context, options)
     if writer.errorMessage():
         raise cannot_write(path, writer.errorMessage())
     return writer

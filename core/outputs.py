@@ -101,8 +101,12 @@ class Outputs:
 
 
 def write_text(staged: Path, text: str) -> None:
+    write_bytes(staged, text.encode("utf-8", "replace"))
+
+
+def write_bytes(staged: Path, content: bytes) -> None:
     try:
-        staged.write_bytes(text.encode("utf-8", "replace"))
+        staged.write_bytes(content)
     except OSError as error:
         raise cannot_write(staged, error) from None
 

@@ -114,6 +114,7 @@ class Classifier(ABC):
         self.class_count, self.band_count = len(counts), pixels.shape[1]
         self.class_counts = counts if class_counts is None else class_counts
         self.log = TrainingLog()
+        self.log.note("Only one pixel, so the other classes' spread is assumed", counts == 1)
         with blas.single_threaded():
             self._fit(pixels, labels.astype(np.intp), feedback)
         return self

@@ -38,7 +38,6 @@ class Parallelepiped(Classifier):
                 if len(members) > 1:
                     lows[label], highs[label] = members.min(axis=0), members.max(axis=0)
         self.place(lows, highs, moments.means, np.ones(self.band_count))
-        self.log.note("Given the other classes' spread, for having one pixel", moments.counts == 1)
         self.log.note(
             "Constant in some band, so that only that very value is accepted there",
             (lows == highs).any(axis=1),

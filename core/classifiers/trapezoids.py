@@ -49,7 +49,6 @@ class FuzzyTrapezoids(Classifier):
                     median = np.median(members, axis=0)
                     own.T[:] = members.min(axis=0), median, median, members.max(axis=0)
         self._compile(corners)
-        self.log.note("Given the other classes' spread, for having one pixel", moments.counts == 1)
         self.log.note(
             "Constant in some band, so that only that very value is accepted there",
             (corners[..., 0] == corners[..., 3]).any(axis=1),

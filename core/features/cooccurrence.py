@@ -111,7 +111,9 @@ class Cooccurrence:
             if UNIFORMITY in totals:
                 totals[UNIFORMITY] += cells.squares / (count * count)
             if ENTROPY in totals:
-                totals[ENTROPY] += np.maximum(np.log(count) - cells.logs / count, 0) * (pairs > 0)
+                entropy = np.log(count) - cells.logs / count
+                # Anything this small is the rounding of an exact 0.
+                totals[ENTROPY] += entropy * ((entropy > 1e-5) & (pairs > 0))
         return pairs > 0
 
     def _variance(self, values: Array, valid: Array) -> Array:

@@ -55,7 +55,7 @@ class DiscoverJob:
         candidates: list[Candidate] = []
         if self.model.limit == math.inf:
             feedback.warn(
-                "This model rejects nothing, so it cannot show what is missing. "
+                "No missing class was found, because this model rejects nothing. "
                 "Train it again with calibrated rejection (REJECT 1)."
             )
         else:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-import uuid
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,6 +16,7 @@ from ..errors import TrapeziaError
 from ..feedback import Feedback
 from ..legend import MapClass
 from .calls import checked, memory_raster, required, write_array
+from .memory_files import files_in, memory_folder
 from .stack import Block, Stack
 
 _MOST_VALUES = 12_000_000
@@ -86,13 +86,13 @@ def png_uri(channels: Array, opaque: Array | None = None) -> str:
     """Red, green and blue planes of 0 to 255, as a data URI."""
     alpha = 255 * (np.ones(channels.shape[1:]) if opaque is None else opaque)
     planes = np.concatenate([channels, alpha[None]]).astype(np.uint8)
-    path = f"/vsimem/trapezia-{uuid.uuid4().hex}.png"
-    with checked(lambda reason: TrapeziaError(f"Cannot draw a picture for the report: {reason}.")):
+    with memory_folder() as folder, checked(_cannot_draw):
         source = memory_raster(planes.shape[2], planes.shape[1], 4, planes.dtype)
         write_array(source, 0, 0, planes)
-        required(gdal.GetDriverByName("PNG").CreateCopy(path, source))
-        file = gdal.VSIFOpenL(path, "rb")
-        content = gdal.VSIFReadL(1, gdal.VSIStatL(path).size, file)
-        gdal.VSIFCloseL(file)
-        gdal.Unlink(path)
+        required(gdal.GetDriverByName("PNG").CreateCopy(f"{folder}/picture.png", source))
+        content = dict(files_in(folder))["picture.png"]
     return "data:image/png;base64," + base64.b64encode(content).decode("ascii")
+
+
+def _cannot_draw(reason: str) -> TrapeziaError:
+    return TrapeziaError(f"Cannot draw a picture for the report: {reason}.")

@@ -15,7 +15,7 @@ from ..arrays import Array
 from ..errors import TrapeziaError
 from ..feedback import Feedback
 from ..legend import Legend
-from ..outputs import Outputs, cannot_write, final_name, write_text
+from ..outputs import Outputs, cannot_write, final_name, write_bytes, write_text
 from ..windows import Tiling, Window
 from .calls import checked, gdal_type, required, thread_options, write_array
 from .grid import Grid
@@ -147,6 +147,10 @@ def _open_writer(path: Path, layout: Layout, grid: Grid, tiling: Tiling) -> Iter
             writer.close()
         raise
     writer.close()
+    if _is_envi(path):
+        # GDAL describes the file by its path, which is still the staged one.
+        header = path.with_suffix(".hdr")
+        write_bytes(header, header.read_bytes().replace(str(path).encode(), path.name.encode()))
     if layout.style:
         write_text(path.with_suffix(".qml"), layout.style)
 
