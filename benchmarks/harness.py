@@ -1,0 +1,87 @@
+"""Running an algorithm through Processing, and measuring it in a process of its own."""
+
+from __future__ import annotations
+
+import functools
+import json
+import os
+import re
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, Callable, NamedTuple
+
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback
+
+from ..plugin import Plugin
+
+
+class Measure(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def work_folder() -> Path:
+    folder = Path(os.environ["TRAPEZIA_BENCHMARKS"]).absolute()
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+@functools.cache
+def start_qgis() -> tuple[Any, Plugin]:
+    application, plugin = QgsApplication([], False), Plugin(None)
+    application.initQgis()
+    plugin.initProcessing()
+    return application, plugin
+
+
+def run(name: str, **parameters: Any) -> dict[str, Any]:
+    algorithm = QgsApplication.processingRegistry().algorithmById(f"trapezia:{name}")
+    plain = json.loads(json.dumps(parameters, default=str))
+    return algorithm.run(plain, QgsProcessingContext(), QgsProcessingFeedback(), {}, False)[0]
+
+
+def timed(work: Callable[[], object], repeats: int = 1) -> float:
+    """The median, in seconds."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
+def measure(name: str, repeats: int = 1, **parameters: Any) -> Measure:
+    """The Processing call's time, and its peak memory above the idle QGIS that made it."""
+    request = json.dumps([name, repeats, parameters], default=str)
+    command = [sys.executable, "-W", "ignore", "-m", __name__, request]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(done.stderr)
+    return Measure(*json.loads(done.stdout))
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Markdown, printed as the rows arrive."""
+    print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def _resident(field: str) -> float:
+    match = re.search(rf"{field}:\s*(\d+) kB", Path("/proc/self/status").read_text())
+    return int(match[1]) * 1024 / 1e6 if match else float("nan")
+
+
+def _serve(name: str, repeats: int, parameters: dict[str, Any]) -> None:
+    start_qgis()
+    idle = _resident("VmRSS")
+    seconds = timed(lambda: run(name, **parameters), repeats)
+    print(json.dumps([seconds, _resident("VmHWM") - idle]), flush=True)
+
+
+if __name__ == "__main__":
+    _serve(*json.loads(sys.argv[1]))

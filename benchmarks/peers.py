@@ -1,0 +1,139 @@
+"""The tools that a QGIS user would run instead. Each is timed as a whole command."""
+
+from __future__ import annotations
+
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from osgeo import gdal
+from sklearn.discriminant_analysis import QuadraticDiscriminantAnalysis
+
+from .harness import Measure, timed, work_folder
+from .scenes import burn
+
+PACKAGES = {
+    "grass": "grass-core",
+    "saga_cmd": "saga",
+    "otbcli_ImageClassifier": "otb-bin libotb-apps",
+}
+
+Result = tuple[str, Measure]
+
+
+def print_missing() -> None:
+    if missing := [package for program, package in PACKAGES.items() if not shutil.which(program)]:
+        print(f"\nSome tools are left out. On Debian 12: apt-get install {' '.join(missing)}")
+
+
+def _call(*command: object) -> None:
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(f"{command} failed:\n{done.stdout}\n{done.stderr}")
+
+
+def _measured(*command: object, inside: tuple[object, ...] = (), repeats: int = 1) -> Measure:
+    """GNU time's wall clock and peak memory, without the start-up of whatever runs it."""
+    log = work_folder() / "time.txt"
+    runs = []
+    for _ in range(repeats):
+        _call(*inside, "/usr/bin/time", "-o", log, "-f", "%e %M", *command)
+        seconds, kilobytes = map(float, log.read_text().split())
+        runs.append(Measure(seconds, kilobytes * 1024 / 1e6))
+    return sorted(runs)[repeats // 2]
+
+
+def bare_read(image: Path) -> float:
+    """All bands into one array, on one thread, from a file that the system has cached."""
+    return timed(lambda: gdal.Open(str(image)).ReadAsArray(), repeats=5)
+
+
+class Grass:
+    """A GRASS database with the image imported, which is not timed."""
+
+    def __init__(self, image: Path) -> None:
+        location = work_folder() / "grass"
+        shutil.rmtree(location, ignore_errors=True)
+        _call("grass", "-c", image, location, "-e")
+        self._inside = ("grass", location / "PERMANENT", "--exec")
+        _call(*self._inside, "r.in.gdal", f"input={image}", "output=image")
+        self._count = gdal.Open(str(image)).RasterCount
+
+    def maximum_likelihood(self, rois: Path, repeats: int) -> Measure:
+        group = "group=bands", "subgroup=bands"
+        bands = ",".join(f"image.{number + 1}" for number in range(self._count))
+        for step in (
+            ("i.group", *group, f"input={bands}"),
+            ("v.in.ogr", "-o", f"input={rois}", "output=rois"),
+            ("v.to.rast", "input=rois", "output=rois", "use=attr", "attribute_column=class_id"),
+            ("i.gensig", "trainingmap=rois", *group, "signaturefile=classes"),
+        ):
+            _call(*self._inside, *step)
+        command = "i.maxlik", *group, "signaturefile=classes", "output=map", "--overwrite"
+        return _measured(*command, inside=self._inside, repeats=repeats)
+
+    def texture(self, *settings: str) -> Measure:
+        command = "r.texture", "input=image", "output=texture", *settings, "--overwrite"
+        return _measured(*command, inside=self._inside, repeats=3)
+
+
+def others(image: Path, rois: Path) -> Iterator[Result]:
+    folder = work_folder()
+    output = folder / "peer.tif"
+    yield (
+        "scikit-learn QDA, by strips, with training",
+        _measured(sys.executable, "-m", __name__, image, rois, output),
+    )
+    if shutil.which("saga_cmd"):
+        for name, method in (
+            ("parallelepiped", 1),
+            ("minimum distance", 2),
+            ("maximum likelihood", 4),
+        ):
+            command = "saga_cmd", "imagery_classification", 0, "-GRIDS", image, "-TRAINING", rois
+            settings = (
+                "-TRAINING_CLASS",
+                "class_id",
+                "-METHOD",
+                method,
+                "-CLASSES",
+                folder / "saga.sdat",
+            )
+            yield f"SAGA {name}, with training", _measured(*command, *settings)
+    if shutil.which("otbcli_ImageClassifier"):
+        for name, method in (("Bayes", "bayes"), ("random forest", "rf")):
+            model = folder / "otb.txt"
+            training = "-io.il", image, "-io.vd", rois, "-sample.vfn", "class_id", "-io.out", model
+            _call(
+                "otbcli_TrainImagesClassifier",
+                *training,
+                "-sample.bm",
+                0,
+                "-sample.vtr",
+                0,
+                "-classifier",
+                method,
+            )
+            applying = "-in", image, "-model", model, "-out", output, "uint8"
+            yield f"Orfeo Toolbox {name}", _measured("otbcli_ImageClassifier", *applying)
+
+
+def _scikit_learn(image: str, rois: str, output: str) -> None:
+    source = gdal.Open(image)
+    width, height = source.RasterXSize, source.RasterYSize
+    labels = burn(Path(rois), Path(image))[:145, :145]
+    model = QuadraticDiscriminantAnalysis(priors=[1 / 16] * 16)
+    model.fit(source.ReadAsArray(0, 0, 145, 145)[:, labels > 0].T, labels[labels > 0])
+    target = gdal.GetDriverByName("GTiff").Create(
+        output, width, height, options=["COMPRESS=DEFLATE"]
+    )
+    for top in range(0, height, 64):
+        strip = source.ReadAsArray(0, top, width, min(64, height - top))
+        mapped = model.predict(strip.reshape(len(strip), -1).T).reshape(strip.shape[1:])
+        target.GetRasterBand(1).WriteArray(mapped, 0, top)
+
+
+if __name__ == "__main__":
+    _scikit_learn(*sys.argv[1:])
