@@ -10,6 +10,18 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
 
+def apply_style(layer: Any, style: Path | str) -> None:
+    """`style` is a .qml file or its text."""
+    if isinstance(style, Path):
+        if style.is_file():
+            layer.loadNamedStyle(str(style))
+    elif style:
+        document = QDomDocument()
+        document.setContent(style)
+        layer.importNamedStyle(document)
+    layer.triggerRepaint()
+
+
 class _Styler(QgsProcessingLayerPostProcessorInterface):
     """Processing opens its results without the .qml that lies beside them."""
 
@@ -18,14 +30,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         self._style = style
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        if isinstance(self._style, Path):
-            if self._style.is_file():
-                layer.loadNamedStyle(str(self._style))
-        elif self._style:
-            document = QDomDocument()
-            document.setContent(self._style)
-            layer.importNamedStyle(document)
-        layer.triggerRepaint()
+        apply_style(layer, self._style)
 
 
 # QGIS owns each styler, but loses its Python half unless Python keeps a reference too.
@@ -35,7 +40,7 @@ _stylers: list[_Styler] = []
 def prepare_loading(
     context: Any, destination: str, default_name: str, title: str, style: Path | str
 ) -> None:
-    """`style` is a .qml file or its text. A name that the user chose, as in a model, is kept."""
+    """A name that the user chose, as in a model, is kept."""
     if not context.willLoadLayerOnCompletion(destination):
         return
     details = context.layerToLoadOnCompletionDetails(destination)

@@ -103,7 +103,7 @@ def main() -> None:
             for title, settings in _REJECTING.items()
         ),
     )
-    spotters = {
+    spotters: dict[str, Any] = {
         "**Adaptive**": _our_strangeness,
         **{t: partial(_peer_strangeness, t) for t in PEERS},
     }

@@ -54,7 +54,7 @@ def timed(work: Callable[[], object], repeats: int = 1) -> float:
     return statistics.median(times)
 
 
-def measure(name: str, repeats: int = 1, **parameters: Any) -> Measure:
+def measure(name: str, repeats: int = 1, /, **parameters: Any) -> Measure:
     """The Processing call's time, and its peak memory above the idle QGIS that made it."""
     request = json.dumps([name, repeats, parameters], default=str)
     command = [sys.executable, "-W", "ignore", "-m", __name__, request]

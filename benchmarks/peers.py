@@ -20,6 +20,9 @@ PACKAGES = {
     "otbcli_ImageClassifier": "otb-bin libotb-apps",
 }
 
+_SAGA_METHODS = {"parallelepiped": 1, "minimum distance": 2, "maximum likelihood": 4}
+_OTB_METHODS = {"Bayes": "bayes", "random forest": "rf"}
+
 Result = tuple[str, Measure]
 
 
@@ -81,43 +84,19 @@ class Grass:
 
 def others(image: Path, rois: Path) -> Iterator[Result]:
     folder = work_folder()
-    output = folder / "peer.tif"
-    yield (
-        "scikit-learn QDA, by strips, with training",
-        _measured(sys.executable, "-m", __name__, image, rois, output),
-    )
-    if shutil.which("saga_cmd"):
-        for name, method in (
-            ("parallelepiped", 1),
-            ("minimum distance", 2),
-            ("maximum likelihood", 4),
-        ):
-            command = "saga_cmd", "imagery_classification", 0, "-GRIDS", image, "-TRAINING", rois
-            settings = (
-                "-TRAINING_CLASS",
-                "class_id",
-                "-METHOD",
-                method,
-                "-CLASSES",
-                folder / "saga.sdat",
-            )
-            yield f"SAGA {name}, with training", _measured(*command, *settings)
-    if shutil.which("otbcli_ImageClassifier"):
-        for name, method in (("Bayes", "bayes"), ("random forest", "rf")):
-            model = folder / "otb.txt"
-            training = "-io.il", image, "-io.vd", rois, "-sample.vfn", "class_id", "-io.out", model
-            _call(
-                "otbcli_TrainImagesClassifier",
-                *training,
-                "-sample.bm",
-                0,
-                "-sample.vtr",
-                0,
-                "-classifier",
-                method,
-            )
-            applying = "-in", image, "-model", model, "-out", output, "uint8"
-            yield f"Orfeo Toolbox {name}", _measured("otbcli_ImageClassifier", *applying)
+    output, model = folder / "peer.tif", folder / "otb.txt"
+    command: list[object] = [sys.executable, "-m", __name__, image, rois, output]
+    yield "scikit-learn QDA, by strips, with training", _measured(*command)
+    for name, number in _SAGA_METHODS.items() if shutil.which("saga_cmd") else ():
+        command = ["saga_cmd", "imagery_classification", 0, "-GRIDS", image, "-TRAINING", rois]
+        command += ["-TRAINING_CLASS", "class_id", "-METHOD", number, "-CLASSES", folder / "s.sdat"]
+        yield f"SAGA {name}, with training", _measured(*command)
+    for name, kind in _OTB_METHODS.items() if shutil.which("otbcli_ImageClassifier") else ():
+        command = ["-io.il", image, "-io.vd", rois, "-sample.vfn", "class_id", "-io.out", model]
+        command += ["-sample.bm", 0, "-sample.vtr", 0, "-classifier", kind]
+        _call("otbcli_TrainImagesClassifier", *command)
+        command = ["-in", image, "-model", model, "-out", output, "uint8"]
+        yield f"Orfeo Toolbox {name}", _measured("otbcli_ImageClassifier", *command)
 
 
 def _scikit_learn(image: str, rois: str, output: str) -> None:

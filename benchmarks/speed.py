@@ -34,16 +34,12 @@ def main() -> None:
         print_table(title, _HEADER, _rows(image, own_rois, with_all_peers=index == 0))
     peers.print_missing()
 
-    sample = {
-        "INPUT": SAMPLE / "pines.tif",
-        "ROI": SAMPLE / "train.gpkg",
-        "CLASS_FIELD": "class_id",
-    }
-    given = {**real_scene("pines"), "VALIDATION": None} if data_folder() else sample
+    given = {"INPUT": SAMPLE / "pines.tif", "ROI": SAMPLE / "train.gpkg", "CLASS_FIELD": "class_id"}
+    name = "the sample"
+    if data_folder():
+        name, given = "pines", {**real_scene("pines"), "VALIDATION": None}
     seconds = measure("fuzzy", 5, **given, OUTPUT=work_folder() / "map.tif").seconds
-    print(
-        f"\nAdaptive on {given['INPUT'].name}: sampled, trained, calibrated and mapped in {seconds:.2f} s"
-    )
+    print(f"\nAdaptive on {name}: sampled, trained, calibrated and mapped in {seconds:.2f} s")
 
 
 def _rows(image: Path, rois: Path, with_all_peers: bool) -> Iterator[tuple[str, ...]]:

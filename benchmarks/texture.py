@@ -15,7 +15,8 @@ from .scenes import read, repeated_pines
 def main() -> None:
     source = repeated_pines(1024, [43])
     values = read(source)
-    levels = np.digitize(values, np.linspace(*np.percentile(values, (2, 98)), 17)[1:-1])
+    low, high = np.percentile(values, (2, 98))
+    levels = np.digitize(values, np.linspace(low, high, 17)[1:-1])
     # r.texture takes its levels as they are; glcm cuts a Byte image into 16.
     paths = [work_folder() / f"texture-{name}.tif" for name in ("levels", "byte")]
     for path, factor in zip(paths, (1, 16)):

@@ -18,8 +18,10 @@ from ..legend import MapClass
 from .calls import checked, memory_raster, required, write_array
 from .memory_files import files_in, memory_folder
 from .stack import Block, Stack
+from .styles import composite_style
 
 _MOST_VALUES = 12_000_000
+_STRETCH = (2, 98)  # percentiles
 
 
 class Thumbnail(NamedTuple):
@@ -60,9 +62,20 @@ def composite_places(bands: Sequence[Band]) -> list[int]:
 
 
 def image_picture(stack: Stack, feedback: Feedback) -> str:
-    shown = stack.select([stack.bands[place].number for place in composite_places(stack.bands)])
-    small = thumbnail(shown, feedback)
+    small = thumbnail(_composite(stack), feedback)
     return composite_picture(small.values, small.valid)
+
+
+def image_style(stack: Stack, feedback: Feedback) -> str:
+    """The QGIS style that draws a whole stack as `image_picture` does."""
+    shown = _composite(stack)
+    small = thumbnail(shown, feedback)
+    lows, highs = np.percentile(small.values[:, small.valid], _STRETCH, axis=1)
+    return composite_style(list(zip((band.number for band in shown.bands), lows, highs)))
+
+
+def _composite(stack: Stack) -> Stack:
+    return stack.select([stack.bands[place].number for place in composite_places(stack.bands)])
 
 
 def composite_picture(channels: Array, valid: Array) -> str:
@@ -70,7 +83,7 @@ def composite_picture(channels: Array, valid: Array) -> str:
     stretched = np.zeros(channels.shape)
     if valid.any():
         for target, plane in zip(stretched, channels.astype(np.float64)):
-            low, high = np.percentile(plane[valid], (2, 98))
+            low, high = np.percentile(plane[valid], _STRETCH)
             target[:] = np.clip((plane - low) / ((high - low) or 1), 0, 1)
     return png_uri(np.round(255 * stretched), valid)
 

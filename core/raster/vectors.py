@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import uuid
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -14,6 +13,7 @@ from ..arrays import Array
 from ..feedback import Feedback
 from .calls import Refusal, quietly, raise_failure, raw_text, required, thread_options
 from .coordinates import read_crs
+from .memory_files import memory_folder
 
 _DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile"}
 
@@ -29,17 +29,11 @@ def read_layer(
     files: Mapping[str, bytes], most: int, refusal: Refusal, feedback: Feedback
 ) -> tuple[str, list[Record]]:
     """The CRS and the first `most` features. `files` holds the dataset's files by suffix."""
-    stem = f"/vsimem/trapezia-{uuid.uuid4().hex}/layer"
     suffix = ".gpkg" if ".gpkg" in files else ".shp"
-    try:
-        with quietly(refusal), thread_options(SHAPE_ENCODING=""):
-            for ending, content in files.items():
-                gdal.FileFromMemBuffer(stem + ending, _without_journal(content))
-            return _read(stem + suffix, _DRIVERS[suffix], most, feedback)
-    finally:
-        for ending in files:
-            if gdal.VSIStatL(stem + ending):
-                gdal.Unlink(stem + ending)
+    with memory_folder() as folder, quietly(refusal), thread_options(SHAPE_ENCODING=""):
+        for ending, content in files.items():
+            gdal.FileFromMemBuffer(f"{folder}/layer{ending}", _without_journal(content))
+        return _read(f"{folder}/layer{suffix}", _DRIVERS[suffix], most, feedback)
 
 
 def _without_journal(content: bytes) -> bytes:
