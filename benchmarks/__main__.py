@@ -8,12 +8,13 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import Qgis
 
-from . import accuracy, memory, methods, speed, texture
+from . import accuracy, growth, memory, methods, speed, texture
 from .harness import start_qgis
 
 PARTS = {
     "speed": speed,
     "texture": texture,
+    "growth": growth,
     "memory": memory,
     "accuracy": accuracy,
     "methods": methods,

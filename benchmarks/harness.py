@@ -6,11 +6,10 @@ import functools
 import json
 import os
 import re
-import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Callable, NamedTuple
 
@@ -44,24 +43,26 @@ def run(name: str, **parameters: Any) -> dict[str, Any]:
     return algorithm.run(plain, QgsProcessingContext(), QgsProcessingFeedback(), {}, False)[0]
 
 
-def timed(work: Callable[[], object], repeats: int = 1) -> float:
-    """The median, in seconds."""
-    times = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return statistics.median(times)
+def timed(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
 
 
-def measure(name: str, repeats: int = 1, /, **parameters: Any) -> Measure:
-    """The Processing call's time, and its peak memory above the idle QGIS that made it."""
-    request = json.dumps([name, repeats, parameters], default=str)
+def measure(name: str, /, **parameters: Any) -> Measure:
+    """The first Processing call's time in a new QGIS, and its peak memory above the idle one."""
+    request = json.dumps([name, parameters], default=str)
     command = [sys.executable, "-W", "ignore", "-m", __name__, request]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode:
         sys.exit(done.stderr)
     return Measure(*json.loads(done.stdout))
+
+
+def in_turns(tools: Mapping[str, Callable[[], Measure]], rounds: int = 5) -> dict[str, Measure]:
+    """Each tool's median. They take turns, so that a slow spell of the machine hits them all."""
+    results = [[tool() for tool in tools.values()] for _ in range(rounds)]
+    return {name: sorted(own)[rounds // 2] for name, own in zip(tools, zip(*results))}
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -76,10 +77,10 @@ def _resident(field: str) -> float:
     return int(match[1]) * 1024 / 1e6 if match else float("nan")
 
 
-def _serve(name: str, repeats: int, parameters: dict[str, Any]) -> None:
+def _serve(name: str, parameters: dict[str, Any]) -> None:
     start_qgis()
     idle = _resident("VmRSS")
-    seconds = timed(lambda: run(name, **parameters), repeats)
+    seconds = timed(lambda: run(name, **parameters))
     print(json.dumps([seconds, _resident("VmHWM") - idle]), flush=True)
 
 

@@ -6,7 +6,9 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from typing import Callable
 
 from osgeo import gdal
 from sklearn.discriminant_analysis import QuadraticDiscriminantAnalysis
@@ -37,20 +39,17 @@ def _call(*command: object) -> None:
         sys.exit(f"{command} failed:\n{done.stdout}\n{done.stderr}")
 
 
-def _measured(*command: object, inside: tuple[object, ...] = (), repeats: int = 1) -> Measure:
+def _measured(*command: object, inside: tuple[object, ...] = ()) -> Measure:
     """GNU time's wall clock and peak memory, without the start-up of whatever runs it."""
     log = work_folder() / "time.txt"
-    runs = []
-    for _ in range(repeats):
-        _call(*inside, "/usr/bin/time", "-o", log, "-f", "%e %M", *command)
-        seconds, kilobytes = map(float, log.read_text().split())
-        runs.append(Measure(seconds, kilobytes * 1024 / 1e6))
-    return sorted(runs)[repeats // 2]
+    _call(*inside, "/usr/bin/time", "-o", log, "-f", "%e %M", *command)
+    seconds, kilobytes = map(float, log.read_text().split())
+    return Measure(seconds, kilobytes * 1024 / 1e6)
 
 
-def bare_read(image: Path) -> float:
+def bare_read(image: Path) -> Measure:
     """All bands into one array, on one thread, from a file that the system has cached."""
-    return timed(lambda: gdal.Open(str(image)).ReadAsArray(), repeats=5)
+    return Measure(timed(lambda: gdal.Open(str(image)).ReadAsArray()), 0)
 
 
 class Grass:
@@ -64,7 +63,8 @@ class Grass:
         _call(*self._inside, "r.in.gdal", f"input={image}", "output=image")
         self._count = gdal.Open(str(image)).RasterCount
 
-    def maximum_likelihood(self, rois: Path, repeats: int) -> Measure:
+    def maximum_likelihood(self, rois: Path) -> Callable[[], Measure]:
+        """Train, and return what runs i.maxlik."""
         group = "group=bands", "subgroup=bands"
         bands = ",".join(f"image.{number + 1}" for number in range(self._count))
         for step in (
@@ -75,11 +75,11 @@ class Grass:
         ):
             _call(*self._inside, *step)
         command = "i.maxlik", *group, "signaturefile=classes", "output=map", "--overwrite"
-        return _measured(*command, inside=self._inside, repeats=repeats)
+        return partial(_measured, *command, inside=self._inside)
 
-    def texture(self, *settings: str) -> Measure:
+    def texture(self, *settings: str) -> Callable[[], Measure]:
         command = "r.texture", "input=image", "output=texture", *settings, "--overwrite"
-        return _measured(*command, inside=self._inside, repeats=3)
+        return partial(_measured, *command, inside=self._inside)
 
 
 def others(image: Path, rois: Path) -> Iterator[Result]:

@@ -16,6 +16,7 @@ from .harness import work_folder
 
 SAMPLE = Path(__file__).parents[1] / "sample"
 EIGHT_BANDS = (10, 20, 29, 43, 61, 96, 126, 171)
+TEN_BANDS = (*EIGHT_BANDS, 5, 185)
 SIX_SCENES = ("pines", "pines8", "tm5", "etm7", "sentinel2", "oldmap")
 _CRS = "EPSG:32616"  # any will do, but some of the other tools insist on one
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import shutil
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from typing import Callable
 
 from . import peers
-from .harness import Measure, measure, print_table, run, work_folder
+from .harness import Measure, in_turns, measure, print_table, run, work_folder
 from .scenes import SAMPLE, data_folder, real_scene, repeated_pines, training_rois
 
 METHODS = {
@@ -15,6 +17,7 @@ METHODS = {
     "maximum likelihood": ("maxlikelihood", {}),
     "adaptive": ("fuzzy", {"METHOD": 2}),
 }
+_READ, _GRASS = "Bare GDAL read", "GRASS i.maxlik"
 _HEADER = ("Tool", "Seconds", "Times i.maxlik's speed", "Times the bare read", "Peak MB")
 
 
@@ -38,35 +41,24 @@ def main() -> None:
     name = "the sample"
     if data_folder():
         name, given = "pines", {**real_scene("pines"), "VALIDATION": None}
-    seconds = measure("fuzzy", 5, **given, OUTPUT=work_folder() / "map.tif").seconds
+    whole_job = partial(measure, "fuzzy", **given, OUTPUT=work_folder() / "map.tif")
+    seconds = in_turns({name: whole_job})[name].seconds
     print(f"\nAdaptive on {name}: sampled, trained, calibrated and mapped in {seconds:.2f} s")
 
 
 def _rows(image: Path, rois: Path, with_all_peers: bool) -> Iterator[tuple[str, ...]]:
-    reading, grass = peers.bare_read(image), None
-
-    def row(name: str, result: Measure) -> tuple[str, ...]:
-        speed = f"{grass.seconds / result.seconds:.2f}" if grass else ""
-        return (
-            name,
-            f"{result.seconds:.3f}",
-            speed,
-            f"{result.seconds / reading:.1f}",
-            f"{result.megabytes:.0f}",
-        )
-
-    yield "Bare GDAL read", f"{reading:.3f}", "", "1.0", ""
+    tools: dict[str, Callable[[], Measure]] = {_READ: partial(peers.bare_read, image)}
     # i.maxlik cannot train a class with fewer pixels than bands, and would skip most of them.
     if shutil.which("grass") and "-200-" not in image.name:
-        grass = peers.Grass(image).maximum_likelihood(rois, repeats=3)
-        yield row("GRASS i.maxlik", grass)
-    paths = {
-        "INPUT": image,
-        "MODEL": work_folder() / "model.json",
-        "OUTPUT": work_folder() / "map.tif",
-    }
+        tools[_GRASS] = peers.Grass(image).maximum_likelihood(rois)
     for title, (name, settings) in METHODS.items():
+        model, output = work_folder() / f"{title}.json", work_folder() / "map.tif"
+        paths = {"INPUT": image, "MODEL": model, "OUTPUT": output}
         run(name, **paths, **settings, ROI=rois, CLASS_FIELD="class_id")
-        yield row(f"**Trapezia {title}**", measure("applymodel", 5, **paths))
-    if with_all_peers:
-        yield from (row(*result) for result in peers.others(image, rois))
+        tools[f"**Trapezia {title}**"] = partial(measure, "applymodel", **paths)
+    results = in_turns(tools)
+    results.update(peers.others(image, rois) if with_all_peers else ())
+    for name, (seconds, megabytes) in results.items():
+        speed = f"{results[_GRASS].seconds / seconds:.2f}" if _GRASS in results else ""
+        reads = f"{seconds / results[_READ].seconds:.1f}"
+        yield name, f"{seconds:.3f}", speed, reads, f"{megabytes:.0f}" if megabytes else ""

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import shutil
+from functools import partial
+from typing import Callable
 
 import numpy as np
 from osgeo import gdal
 
 from . import peers
-from .harness import measure, print_table, work_folder
+from .harness import Measure, in_turns, measure, print_table, work_folder
 from .scenes import read, repeated_pines
 
 
@@ -24,15 +26,12 @@ def main() -> None:
         target.GetRasterBand(1).WriteArray(levels * factor)
         del target
     settings = {"WINDOW": 7, "LEVELS": 16, "DIRECTION": 0, "MEASURES": [1, 2, 3, 4]}
-    results = {
-        "**Trapezia glcm**": measure(
-            "glcm", 5, INPUT=paths[1], **settings, OUTPUT=work_folder() / "t.tif"
-        )
-    }
+    ours = partial(measure, "glcm", INPUT=paths[1], **settings, OUTPUT=work_folder() / "t.tif")
+    tools: dict[str, Callable[[], Measure]] = {"**Trapezia glcm**": ours}
     if shutil.which("grass"):
-        results["GRASS r.texture"] = peers.Grass(paths[0]).texture(
-            "size=7", "method=contrast,idm,entr,asm"
-        )
+        same = "size=7", "method=contrast,idm,entr,asm"
+        tools["GRASS r.texture"] = peers.Grass(paths[0]).texture(*same)
+    results = in_turns(tools)
     slowest = list(results.values())[-1].seconds
     print_table(
         "Co-occurrence: 1024 x 1024, window 7, 16 levels, four directions, four measures",

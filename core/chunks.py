@@ -9,10 +9,13 @@ import numpy as np
 from .arrays import Array
 from .feedback import Feedback
 
+# Smaller chunks are quicker in one thread, but several then queue for Python's lock.
+_CHUNK_BYTES = 3 * 2**20
+
 
 def chunk_for(pixel_bytes: int) -> int:
     """A multiple of every BLAS kernel's width, so that no pixel meets an edge kernel."""
-    return 384 * min(max(2**20 // pixel_bytes // 384, 1), 64)
+    return 384 * min(max(_CHUNK_BYTES // pixel_bytes // 384, 1), 64)
 
 
 def chunks(

@@ -117,7 +117,7 @@ class AdaptiveFuzzy(Classifier):
         raised = forms * forms
         for position, bit in enumerate(f"{self._power:b}"[1:]):
             if position:
-                np.square(raised, out=raised)
+                raised *= raised
             if bit == "1":
                 raised *= forms
         return self._per_class(np.add, np.divide(1, raised, out=raised))

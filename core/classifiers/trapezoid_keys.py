@@ -27,23 +27,20 @@ class Ramps:
         self.widths = (self.d - self.a)[..., 0]
         # Beyond a step there is no slope to follow: use the band's usual one.
         usual = self.widths.mean(axis=0)[:, None] / 4
-        self._step_slope = np.broadcast_to(np.where(usual > 0, usual, 1), self.a.shape)
+        usual = np.where(usual > 0, usual, 1)
+        self._sides = [(np.where(w > 0, w, usual), w[..., 0] == 0) for w in (self.rise, self.fall)]
 
     def grades(self, which: Any, values: Array) -> Array:
         """A row of memberships for each trapezoid that the (class, band) index picks."""
-        grades = self._side(values - self.a[which], self.rise[which], which)
-        return np.minimum(
-            grades, self._side(self.d[which] - values, self.fall[which], which), grades
-        )
+        insets = values - self.a[which], self.d[which] - values
+        for inset, (widths, is_step) in zip(insets, self._sides):
+            inset /= widths[which]
+            if (steps := is_step[which]).any():
+                inset[steps] = np.where(inset[steps] >= 0, 1, inset[steps])
+        return np.minimum(*insets)
 
     def of_class(self, label: int, values: Array) -> Array:
         return np.minimum(self.grades(label, values).min(axis=0), 1)
-
-    def _side(self, inset: Array, width: Array, which: Any) -> Array:
-        inset /= np.where(width > 0, width, self._step_slope[which])
-        if (steps := width[:, 0] == 0).any():
-            inset[steps] = np.where(inset[steps] >= 0, 1, inset[steps])
-        return inset
 
 
 class Keys:
@@ -73,7 +70,7 @@ class Keys:
     def best(self, columns: Array, threshold: float) -> Array:
         """The best key by arithmetic, done only inside each class's box at that membership."""
         ramps, threshold = self.ramps, max(threshold, 0)
-        values = columns.astype(np.result_type(columns.dtype, np.float32), copy=False)
+        values = np.ascontiguousarray(columns, np.result_type(columns.dtype, np.float32))
         margin = 4 * np.finfo(values.dtype).eps * np.maximum(np.abs(ramps.a), np.abs(ramps.d))
         lows = (ramps.a + threshold * ramps.rise - margin).astype(values.dtype)
         highs = (ramps.d - threshold * ramps.fall + margin).astype(values.dtype)
@@ -81,7 +78,8 @@ class Keys:
         for label, (low, high) in enumerate(zip(lows, highs)):
             inside = np.flatnonzero(((values >= low) & (values <= high)).all(axis=0))
             if inside.size:
-                grades = ramps.of_class(label, values.take(inside, axis=1).astype(np.float64))
+                members = values.take(inside, axis=1, mode="clip").astype(np.float64)
+                grades = ramps.of_class(label, members)
                 best[inside] = np.maximum(best[inside], self.encode(grades, label))
         return best
 
@@ -102,7 +100,7 @@ class Tables:
     """For each band, keys shaped (value, class): one `take` serves every class."""
 
     def __init__(self, starts: list[int], tables: list[Array]) -> None:
-        self._starts, self._tables = starts, tables
+        self._starts, self._tables = np.array(starts, np.intp)[:, None], tables
 
     @classmethod
     def build(cls, keys: Keys, span: np.iinfo[Any]) -> Tables | None:
@@ -129,13 +127,15 @@ class Tables:
 
     def best(self, columns: Array) -> Array:
         count, width = columns.shape[1], self._tables[0].shape[1]
-        least, fetched = np.empty((2, count, width), self._tables[0].dtype)
-        rows = np.empty(count, np.intp)
-        for band, (start, table) in enumerate(zip(self._starts, self._tables)):
-            np.subtract(columns[band], start, out=rows, dtype=np.intp)
+        # numpy's minimum and maximum are six times as slow if the result even touches an input.
+        buffers = np.empty((3, count + 2, width), self._tables[0].dtype)
+        least, fetched, spare = buffers[:, :count]
+        places = columns.astype(np.intp)
+        places -= self._starts
+        for band, (rows, table) in enumerate(zip(places, self._tables)):
             table.take(rows, axis=0, out=fetched if band else least, mode="clip")
             if band:
-                np.minimum(least, fetched, out=least)
+                least, spare = np.minimum(least, fetched, out=spare), least
         # numpy reduces short rows slowly, so slide a doubling window along the flat array.
         source, target, reach = least.ravel(), fetched.ravel(), 1
         while reach < width:

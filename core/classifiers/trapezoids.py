@@ -19,6 +19,8 @@ SYMMETRIC, MEDIAN = "symmetric", "median"
 
 # Pixels this close to the rejection threshold are settled by the plain formula.
 _SLACK = 1e-9
+# The arithmetic works on a small part of a chunk at a time, so its chunks are larger.
+_ARITHMETIC_VALUES = 2**19
 
 
 class FuzzyTrapezoids(Classifier):
@@ -82,7 +84,7 @@ class FuzzyTrapezoids(Classifier):
 
         tables = keys.tables(pixels.dtype)
         labels = np.empty(len(pixels), LABEL)
-        size = chunk_for(4 * self.class_count if tables else 4 * self.band_count)
+        size = chunk_for(4 * self.class_count) if tables else _ARITHMETIC_VALUES // self.band_count
         for part, columns in self._chunks(pixels, size, feedback):
             best = tables.best(columns) if tables else keys.best(columns, threshold - _SLACK)
             verdicts.take(best, out=labels[part], mode="clip")

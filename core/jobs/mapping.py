@@ -102,8 +102,7 @@ def confidence(memberships: Array) -> Array:
     """The best membership, and its margin over the second."""
     best, second = np.zeros((2, memberships.shape[1]), np.float32)
     for grades in memberships:
-        np.maximum(second, np.minimum(best, grades), out=second)
-        np.maximum(best, grades, out=best)
+        best, second = np.maximum(best, grades), np.maximum(second, np.minimum(best, grades))
     return np.array([best, best - second])
 
 
