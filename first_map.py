@@ -33,12 +33,15 @@ def open_sample(iface: Any) -> Any:
         raise TrapeziaError("Tick 'Processing' in Plugins > Manage and Install Plugins first.")
     from processing import createAlgorithmDialog
 
-    folder = _own_copy()
+    folder, project = _own_copy(), QgsProject.instance()
+    if not project.mapLayers():
+        project.setCrs(QgsCoordinateReferenceSystem())
     image = _in_project(folder / "pines.tif", "Indian Pines", _image)
     validation = _in_project(folder / "test.gpkg", "Validation polygons", _polygons, visible=False)
     training = _in_project(folder / "train.gpkg", "Training polygons", _polygons)
     iface.setActiveLayer(image)
     iface.zoomToActiveLayer()
+    iface.setActiveLayer(training)  # results are added above the active layer
     given = {
         "INPUT": image,
         "ROI": training,
@@ -76,6 +79,7 @@ def _in_project(
     project.addMapLayer(layer, False)
     node = project.layerTreeRoot().insertLayer(0, layer)
     node.setItemVisibilityChecked(visible)
+    node.setExpanded(True)  # the view has already opened it, and hears only of a change
     node.setExpanded(False)
     return layer
 
@@ -99,5 +103,5 @@ def _polygons(path: Path, name: str) -> Any:
         own["class_id"]: str(own["class_name"]) for own in layer.getFeatures() if own["class_id"]
     }
     classes = [MapClass(*entry, color) for entry, color in zip(sorted(names.items()), palette())]
-    apply_style(layer, categorised_style("class_id", classes))
+    apply_style(layer, categorised_style("class_id", classes, will_grow=True))
     return layer

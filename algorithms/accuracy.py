@@ -41,7 +41,11 @@ class Accuracy(Algorithm):
                 None,
                 (-LARGEST_ID, LARGEST_ID),
             ),
-            groups.report("The map, the confusion matrix, accuracy by class, and areas."),
+            groups.report(
+                "Accuracy",
+                "The map, the confusion matrix, accuracy by class, and areas.",
+                ticked=True,
+            ),
             declare.layer_output(
                 "MATRIX",
                 "Confusion matrix",

@@ -16,6 +16,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.errors import TrapeziaError
 from ..core.outputs import Outputs
 from .layers import LayerFacts, read_layers
+from .recent import remember_model
 from .run import Run
 
 
@@ -110,6 +111,8 @@ class Algorithm(QgsProcessingAlgorithm):
         except MemoryError:
             message = "There is not enough memory. Close other programs, or use fewer bands."
         else:
+            if "MODEL" in run.destinations:
+                remember_model(run.destinations["MODEL"])
             feedback.setProgress(100)
             return {**run.destinations, **results}
         raise QgsProcessingException(message)

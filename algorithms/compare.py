@@ -42,7 +42,7 @@ class Compare(Algorithm):
                 default=[number for number, (_, quick) in enumerate(_METHODS) if quick],
             ),
             *groups.rejection(),
-            groups.report("The comparison, as one HTML file.", optional=False),
+            groups.report("Comparison", "The comparison, as one HTML file.", optional=False),
             declare.layer_output(
                 "TABLE", "Comparison table", "A row of figures a method.", compat.TABLE_SOURCE
             ),

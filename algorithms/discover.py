@@ -57,7 +57,11 @@ class Discover(Algorithm):
                 compat.POLYGON_SOURCE,
                 optional=False,
             ),
-            groups.report("Where each candidate lies, and its spectrum beside the nearest class."),
+            groups.report(
+                "Discovery",
+                "Where each candidate lies, and its spectrum beside the nearest class.",
+                ticked=True,
+            ),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:

@@ -52,7 +52,9 @@ class Gabor(Algorithm):
             declare.file_output(
                 "OUTPUT_BANK", "Filter bank", "The filters, to edit or reuse.", groups.JSON_FILES
             ),
-            groups.report("Each class's spectrum with the chosen peaks, and the kernels."),
+            groups.report(
+                "Texture", "Each class's spectrum with the chosen peaks, and the kernels."
+            ),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:

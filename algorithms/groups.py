@@ -9,6 +9,7 @@ from ..core.assessment.confusion import Confusion
 from ..core.classifiers.rejection import RULES, Rejection
 from ..core.jobs.mapping import MapFiles, MapSummary
 from . import parameters as declare
+from .recent import last_model
 from .run import Run
 
 JSON_FILES = "JSON files (*.json)"
@@ -168,7 +169,9 @@ def map_results(summary: MapSummary) -> dict[str, Any]:
 
 def model_input() -> Any:
     explanation = "A model file that one of Trapezia's classifiers saved."
-    return declare.file("MODEL", "Model", explanation, JSON_FILES)
+    parameter = declare.file("MODEL", "Model", explanation, JSON_FILES)
+    parameter.setGuiDefaultValueOverride(last_model())
+    return parameter
 
 
 def model_output() -> Any:
@@ -176,8 +179,12 @@ def model_output() -> Any:
     return declare.file_output("MODEL", "Model", explanation, JSON_FILES)
 
 
-def report(explanation: str, optional: bool = True) -> Any:
-    return declare.file_output("REPORT", "Report", explanation, "HTML files (*.html)", optional)
+def report(subject: str, explanation: str, optional: bool = True, ticked: bool = False) -> Any:
+    """`subject` tells it from other reports in the Results Viewer. `ticked` is for dialogs only."""
+    label, kinds = f"{subject} report", "HTML files (*.html)"
+    parameter = declare.file_output("REPORT", label, explanation, kinds, optional)
+    parameter.setCreateByDefault(ticked or not optional)
+    return parameter
 
 
 def scores() -> list[Any]:

@@ -31,7 +31,9 @@ class Inspect(Algorithm):
         return [
             *groups.stack(),
             *groups.training(),
-            groups.report("The findings and charts, as one HTML file.", optional=False),
+            groups.report(
+                "Training data", "The findings and charts, as one HTML file.", optional=False
+            ),
             declare.layer_output(
                 "OUTPUT",
                 "Checked training data",

@@ -34,7 +34,9 @@ class Pca(Algorithm):
                 False,
             ),
             groups.feature_bands("Components", "A band for each component, the largest first."),
-            groups.report("The variance that each component explains, and its weights."),
+            groups.report(
+                "Components", "The variance that each component explains, and its weights."
+            ),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:

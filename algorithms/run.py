@@ -6,6 +6,8 @@ import math
 from pathlib import Path
 from typing import Any
 
+from qgis.core import QgsProcessingOutputLayerDefinition, QgsProperty
+
 from ..core.errors import TrapeziaError
 from ..core.feedback import Feedback
 from ..core.jobs.imagery import Imagery
@@ -43,8 +45,17 @@ class Run:
             outputs.protect([facts.path] if facts.path else [])
 
     def given(self, name: str) -> bool:
-        value = self.parameters.get(name)
+        value = self.unwrapped(name)
         return not is_null(value) and value != ""
+
+    def unwrapped(self, name: str) -> Any:
+        """The value as typed. Batch mode wraps even an empty output cell in a definition."""
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            value = value.sink
+        if isinstance(value, QgsProperty):
+            value = value.value(self.context.expressionContext())[0]
+        return value
 
     def text(self, name: str) -> str:
         known = self.algorithm.parameterDefinition(name) is not None

@@ -30,7 +30,11 @@ class SelectBands(Algorithm):
             declare.number(
                 "COUNT", "Bands to select", "From 1 to 200.", 8, (1, 200), advanced=False
             ),
-            groups.report("The bands in order of choice, and where they lie on the spectra."),
+            groups.report(
+                "Band selection",
+                "The bands in order of choice, and where they lie on the spectra.",
+                ticked=True,
+            ),
             declare.text_output("SELECTED", "Selected bands"),
         ]
 

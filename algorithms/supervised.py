@@ -37,8 +37,9 @@ class SupervisedAlgorithm(Algorithm):
             *groups.maps(),
             groups.model_output(),
             groups.report(
+                "Classification",
                 "The map, its accuracy and the rules, as one HTML file. Without validation "
-                "data the accuracy is cross-validated."
+                "data the accuracy is cross-validated.",
             ),
             *groups.scores(),
         ]

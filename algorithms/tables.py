@@ -12,8 +12,6 @@ from qgis.core import (
     QgsFeature,
     QgsFields,
     QgsGeometry,
-    QgsProcessingOutputLayerDefinition,
-    QgsProperty,
     QgsVectorFileWriter,
     QgsWkbTypes,
 )
@@ -52,7 +50,7 @@ class TableOutput:
         self._run, self._name = run, name
         self.wanted = run.given(name)
         self._staged: Path | None = None
-        if self.wanted and not _NOT_A_FILE.match(_destination_text(run, name)):
+        if self.wanted and not _NOT_A_FILE.match(str(run.unwrapped(name))):
             path = run.algorithm.parameterAsOutputLayer(run.parameters, name, run.context)
             run.destinations[name] = path
             self._staged = _reserve(run, Path(path).absolute())
@@ -99,15 +97,6 @@ class TableOutput:
                 raise cannot_write(where, sink.lastError())
         if not sink.flushBuffer():
             raise cannot_write(where, sink.lastError())
-
-
-def _destination_text(run: Run, name: str) -> str:
-    value = run.parameters[name]
-    if isinstance(value, QgsProcessingOutputLayerDefinition):
-        value = value.sink
-    if isinstance(value, QgsProperty):
-        value = value.valueAsString(run.context.expressionContext())[0]
-    return str(value)
 
 
 def _reserve(run: Run, path: Path) -> Path:

@@ -52,9 +52,9 @@ def lowest_per_label(tickets: Array, labels: Array, most: int) -> Array:
     return np.flatnonzero(kept)
 
 
-def balanced_choice(labels: Array, most: int, random: np.random.Generator) -> Array:
+def balanced_choice(labels: Array, most: int, generator: np.random.Generator) -> Array:
     """The indices of at most `most` items, drawn from each label in turn while it has any left."""
-    shuffled = random.permutation(len(labels))
+    shuffled = generator.permutation(len(labels))
     order = shuffled[np.argsort(labels[shuffled], kind="stable")]
     turns = np.arange(len(order)) - np.searchsorted(labels[order], labels[order])
     return np.sort(order[np.argsort(turns, kind="stable")[:most]])

@@ -11,6 +11,7 @@ trap 'rm -rf "$SCRATCH"' EXIT
 export QT_QPA_PLATFORM=offscreen
 export QGIS_CUSTOM_CONFIG_PATH=$SCRATCH/qgis
 export XDG_RUNTIME_DIR=$SCRATCH XDG_CONFIG_HOME=$SCRATCH/config XDG_DATA_HOME=$SCRATCH/data
+export XDG_CACHE_HOME=$SCRATCH/cache
 export LC_ALL=C.UTF-8
 
 install_packages() {
@@ -48,13 +49,16 @@ install_packages() {
 install_tools() {
     local venv=$ROOT/.venv stamp
     TOOLS=$venv/bin
-    stamp=$("$QGIS_PYTHON" --version; echo "$venv"; cat "$ROOT/requirements-dev.txt")
+    stamp=$("$QGIS_PYTHON" --version; echo "$venv"; cat "$ROOT/requirements-dev.txt" "${BASH_SOURCE[0]}")
     [[ $(cat "$venv/installed" 2>/dev/null) == "$stamp" ]] && return
     echo "Installing the test tools into $venv"
     "$QGIS_PYTHON" -m venv --clear --system-site-packages "$venv"
     # GDAL and scipy were built against this numpy, so pip must not replace it.
     "$QGIS_PYTHON" -c 'import numpy; print(f"numpy=={numpy.__version__}")' >"$SCRATCH/keep.txt"
     "$TOOLS/python" -m pip install --quiet -r "$ROOT/requirements-dev.txt" -c "$SCRATCH/keep.txt"
+    # numpy's type hints change with every release, so mypy reads the same ones on every system.
+    "$TOOLS/python" -m pip install --quiet --target "$venv/hints" --only-binary :all: \
+        --python-version 3.11 numpy==1.24.2
     echo "$stamp" >"$venv/installed"
 }
 

@@ -48,7 +48,7 @@ class Problem(ABC):
         return ((values - self._start) / self._span).ravel()
 
     @abstractmethod
-    def random_genes(self, count: int, random: np.random.Generator) -> Array: ...
+    def random_genes(self, count: int, generator: np.random.Generator) -> Array: ...
 
     @abstractmethod
     def classifier(self, genes: Array) -> Classifier: ...
@@ -63,8 +63,8 @@ class Centres(Problem):
         super().__init__(pixels, labels, feedback)
         self.statistical = self._genes(self._moments.means)
 
-    def random_genes(self, count: int, random: np.random.Generator) -> Array:
-        return random.uniform(0.25, 0.75, (count, self.statistical.size))
+    def random_genes(self, count: int, generator: np.random.Generator) -> Array:
+        return generator.uniform(0.25, 0.75, (count, self.statistical.size))
 
     def _classify(self, genes: Array) -> Array:
         centres = self._values(genes)
@@ -91,8 +91,8 @@ class Thresholds(Problem):
         self._by_nearness = np.argsort(squares, axis=0, kind="stable")[::-1]
         self._nearness = (np.argsort(self._by_nearness, axis=0) + 1).astype(np.uint16)
 
-    def random_genes(self, count: int, random: np.random.Generator) -> Array:
-        genes = random.uniform(0, 0.5, (count, len(self._nearness), 2, len(self._start)))
+    def random_genes(self, count: int, generator: np.random.Generator) -> Array:
+        genes = generator.uniform(0, 0.5, (count, len(self._nearness), 2, len(self._start)))
         genes[:, :, 1] += 0.5
         return genes.reshape(count, -1)
 

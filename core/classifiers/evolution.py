@@ -45,7 +45,7 @@ class Evolution:
         self,
         fitness: Callable[[Array], Array],
         starters: Array,
-        random: np.random.Generator,
+        generator: np.random.Generator,
         feedback: Feedback,
     ) -> Outcome:
         """Evolve from `starters`, the first population's genes. The elite always survives."""
@@ -55,7 +55,7 @@ class Evolution:
         best, mean = [float(scores.max())], [float(scores.mean())]
         while best[-1] < self.target - 1e-12 and len(best) <= self.generations:
             kept = np.argsort(-scores, kind="stable")[:elite]
-            children = _breed(bits, scores, self.population - elite, random)
+            children = _breed(bits, scores, self.population - elite, generator)
             bits = np.concatenate([bits[kept], children])
             scores = np.concatenate([scores[kept], fitness(decode(children))])
             best.append(float(scores.max()))
@@ -64,20 +64,20 @@ class Evolution:
         return Outcome(decode(bits[scores.argmax()]), best, mean)
 
 
-def _breed(parents: Array, scores: Array, count: int, random: np.random.Generator) -> Array:
+def _breed(parents: Array, scores: Array, count: int, generator: np.random.Generator) -> Array:
     """Selection by tournament, two-point crossover, and mutation."""
     length = parents.shape[1] * BITS
-    entrants = random.integers(len(parents), size=(2, count, _TOURNAMENT))
+    entrants = generator.integers(len(parents), size=(2, count, _TOURNAMENT))
     winners = np.take_along_axis(entrants, scores[entrants].argmax(axis=2)[..., None], axis=2)
     mothers, fathers = parents[winners[..., 0]]
 
-    cuts = random.integers(length + 1, size=(2, count, 1), dtype=np.int32)
-    cuts *= random.random((count, 1)) < _CROSSOVER
+    cuts = generator.integers(length + 1, size=(2, count, 1), dtype=np.int32)
+    cuts *= generator.random((count, 1)) < _CROSSOVER
     # In each word, the bits that come before each cut; the father gives those between the two.
     before = np.clip(cuts - np.arange(0, length, BITS, np.int32), 0, BITS)
     first, second = ((1 << before) - 1).astype(np.uint16)
     children = mothers ^ ((mothers ^ fathers) & (first ^ second))
 
-    flips = random.integers(count * length, size=random.poisson(_MUTATIONS * count))
+    flips = generator.integers(count * length, size=generator.poisson(_MUTATIONS * count))
     np.bitwise_xor.at(children.reshape(-1), flips // BITS, (1 << flips % BITS).astype(np.uint16))
     return children

@@ -61,8 +61,8 @@ class Genetic(Classifier):
         self.novelty = None
         if self._calibrating:
             self.novelty = AdaptiveFuzzy(most_rules=1).fit(pixels, labels, feedback.part(0, 0))
-        random = np.random.default_rng(self.seed)
-        chosen = balanced_choice(labels, max(self.samples, self.class_count), random)
+        generator = np.random.default_rng(self.seed)
+        chosen = balanced_choice(labels, max(self.samples, self.class_count), generator)
         pixels, labels = pixels[chosen], labels[chosen]
         problem = (Thresholds if self.method == THRESHOLDS else Centres)(pixels, labels, feedback)
         limits.require_at_most(
@@ -72,13 +72,13 @@ class Genetic(Classifier):
             "Use a smaller population or fewer bands.",
         )
         baseline = float(problem.fitness(problem.statistical[None])[0])
-        starters = problem.random_genes(self.evolution.population, random)
+        starters = problem.random_genes(self.evolution.population, generator)
         evolution = self.evolution
         if self.statistical_start:
             starters[0] = problem.statistical
             if baseline >= evolution.target:
                 evolution = replace(evolution, generations=0)
-        genes, best, mean = evolution.run(problem.fitness, starters, random, feedback)
+        genes, best, mean = evolution.run(problem.fitness, starters, generator, feedback)
         if self.statistical_start and best[-1] <= baseline:
             genes = problem.statistical  # exact, where its chromosome is rounded
 

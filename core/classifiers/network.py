@@ -59,14 +59,14 @@ class NeuralNetwork(Classifier):
     def _fit(self, pixels: Array, labels: Array, feedback: Feedback) -> None:
         self._require_two_classes()
         self.novelty = AdaptiveFuzzy(most_rules=1).fit(pixels, labels, feedback.part(0, 0))
-        random = np.random.default_rng(self.seed)
-        chosen = balanced_choice(labels, _MOST_PIXELS, random)
+        generator = np.random.default_rng(self.seed)
+        chosen = balanced_choice(labels, _MOST_PIXELS, generator)
         pixels, labels = pixels[chosen], labels[chosen]
         moments = Moments.of(pixels, labels)
         self.mean, self.scale = moments.mean, moments.total_deviation
         noise = (_NOISE * moments.pooled_deviation / self.scale).astype(np.float32)
         self.layers = self._train(
-            self._standardised(pixels.T).T.copy(), labels, noise, random, feedback
+            self._standardised(pixels.T).T.copy(), labels, noise, generator, feedback
         )
 
     def _train(
@@ -74,28 +74,28 @@ class NeuralNetwork(Classifier):
         rows: Array,
         labels: Array,
         noise: Array,
-        random: np.random.Generator,
+        generator: np.random.Generator,
         feedback: Feedback,
     ) -> list[Layer]:
         held = np.concatenate(
             [
-                random.permutation(np.flatnonzero(labels == k))[9::10]
+                generator.permutation(np.flatnonzero(labels == k))[9::10]
                 for k in range(self.class_count)
             ]
         )
         held = held if len(held) >= 30 else held[:0]  # fewer would stop on noise
         taught = np.setdiff1d(np.arange(len(labels)), held)
         batches = math.ceil(len(taught) / np.clip(len(taught) // 16, 16, 200))
-        network = Perceptron([self.band_count, *self.hidden, self.class_count], random)
+        network = Perceptron([self.band_count, *self.hidden, self.class_count], generator)
         losses: list[float] = []
         held_losses: list[float] = []
         best, reason = network.flat.copy(), "the limit on epochs"
         for epoch in range(self.epochs):
             rate = _RATE * (1 + math.cos(math.pi * epoch / self.epochs)) / 2
             total = 0.0
-            for batch in np.array_split(random.permutation(taught), batches):
+            for batch in np.array_split(generator.permutation(taught), batches):
                 feedback.check()
-                jolted = rows[batch] + noise * random.standard_normal(
+                jolted = rows[batch] + noise * generator.standard_normal(
                     (len(batch), len(noise)), np.float32
                 )
                 loss, slope = network.gradient(jolted.T, labels[batch], _DECAY)

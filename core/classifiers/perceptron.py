@@ -30,13 +30,13 @@ class Perceptron:
     """All parameters live in the one array `flat`; `layers` are views of it."""
 
     def __init__(
-        self, sizes: Sequence[int], random: np.random.Generator, dtype: Any = np.float32
+        self, sizes: Sequence[int], generator: np.random.Generator, dtype: Any = np.float32
     ) -> None:
         self._shapes = list(zip(sizes[1:], sizes))
         self.flat = np.zeros(sum(rows * (columns + 1) for rows, columns in self._shapes), dtype)
         self.layers = list(self._views(self.flat))
         for weights, _ in self.layers:
-            weights[:] = random.uniform(-1, 1, weights.shape) * np.sqrt(6 / sum(weights.shape))
+            weights[:] = generator.uniform(-1, 1, weights.shape) * np.sqrt(6 / sum(weights.shape))
         self._slope, self._drift, self._jitter = np.zeros((3, len(self.flat)), dtype)
         self._slopes = list(self._views(self._slope))
         self._steps = 0

@@ -22,14 +22,16 @@ def kmeans(
 
     scipy's `vq` assigns the points. Its `kmeans2` takes no weights and cannot be interrupted.
     """
-    random = np.random.default_rng(seed)
+    generator = np.random.default_rng(seed)
     weights = np.ones(len(points)) if weights is None else weights
     # Large problems have many near-equal optima, and restarts repay little.
     restarts = int(np.clip(2e8 // (points.size * count), 2, _RESTARTS))
     runs = []
     for index in range(restarts):
         step = feedback.step(index, restarts)
-        runs.append(_settle(points, weights, _starts(points, weights, count, random, step), step))
+        runs.append(
+            _settle(points, weights, _starts(points, weights, count, generator, step), step)
+        )
     _, labels, centres = min(runs, key=lambda run: run[0])
     return np.argsort(np.argsort(centres.sum(axis=1), kind="stable"))[labels]
 
@@ -39,15 +41,15 @@ def weighted_means(points: Array, weights: Array, labels: Array) -> Array:
 
 
 def _starts(
-    points: Array, weights: Array, count: int, random: np.random.Generator, feedback: Feedback
+    points: Array, weights: Array, count: int, generator: np.random.Generator, feedback: Feedback
 ) -> Array:
     """Greedy k-means++: of a few points drawn far from those chosen, keep the most useful."""
-    chosen = [points[random.choice(len(points), p=weights / weights.sum())]]
+    chosen = [points[generator.choice(len(points), p=weights / weights.sum())]]
     norms = (points**2).sum(axis=1)
     squares = ((points - chosen[0]) ** 2).sum(axis=1)
     while len(chosen) < count and (pull := weights * squares * (squares > 1e-12)).any():
         feedback.check()
-        drawn = random.choice(len(points), 2 + int(math.log(count)), p=pull / pull.sum())
+        drawn = generator.choice(len(points), 2 + int(math.log(count)), p=pull / pull.sum())
         options = np.minimum(squares, norms[drawn, None] + norms - 2 * points[drawn] @ points.T)
         chosen.append(points[drawn[(options @ weights).argmin()]])
         squares = np.minimum(squares, ((points - chosen[-1]) ** 2).sum(axis=1))

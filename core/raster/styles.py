@@ -27,9 +27,15 @@ def composite_style(channels: Sequence[tuple[int, float, float]]) -> str:
     return _style("composite", channels=dict(zip(("red", "green", "blue"), channels)))
 
 
-def categorised_style(field: str, classes: Sequence[MapClass], points: bool = False) -> str:
-    """Polygons or points coloured by the class id in `field`, with the image showing through."""
-    return _style("categorised", field=field, classes=classes, points=points)
+def categorised_style(
+    field: str, classes: Sequence[MapClass], points: bool = False, will_grow: bool = False
+) -> str:
+    """Polygons or points coloured by the class id in `field`, with the image showing through.
+
+    With `will_grow`, features of classes that are added later are drawn too.
+    """
+    rows = [*classes, MapClass(0, "Other classes", "#ffffff")] if will_grow else classes
+    return _style("categorised", field=field, classes=rows, known=len(classes), points=points)
 
 
 def _style(kind: str, **context: Any) -> str:

@@ -127,3 +127,22 @@ def test_the_ready_made_models_run(scene, name):
     run(name, **given, **{"classify:Classification": scene.output})
     assert (read(scene.output) == scene.truth)[:31].mean() > 0.8
     assert legend_of(scene.output)[0][1] == "forest"
+
+
+def test_the_empty_cells_of_batch_mode_ask_for_nothing(scene):
+    empty, context = (
+        QgsProcessingOutputLayerDefinition("", QgsProject.instance()),
+        QgsProcessingContext(),
+    )
+    assert "MEMBERSHIP" not in scene.run(MEMBERSHIP=empty, context=context)
+    given = {"INPUT": scene.output, "REFERENCE": scene.validation, "CLASS_FIELD": "class"}
+    assert not {"MATRIX", "REPORT"} & set(run("accuracy", **given, MATRIX=empty, context=context))
+    assert not context.layersToLoadOnCompletion()
+
+
+def test_dialogs_offer_the_last_model_but_scripts_get_no_default(scene):
+    scene.run(MODEL=scene.folder / "m.json")
+    discover = QgsApplication.processingRegistry().createAlgorithmById("trapezia:discover")
+    parameter = discover.parameterDefinition("MODEL")
+    assert parameter.defaultValueForGui() == str(scene.folder / "m.json")
+    assert not parameter.defaultValue()

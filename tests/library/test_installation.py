@@ -2,14 +2,13 @@ import ast
 import configparser
 import os
 import re
-import shutil
-import subprocess
 from importlib import metadata
 
 import numpy as np
 import pytest
 
 from support.files import ROOT, SAMPLE, read
+from support.profiles import commit_working_files
 
 APPLY = "apply", "out/model.json", "sample/pines.tif", "--output", "maps"
 
@@ -22,16 +21,7 @@ def files_under(folder):
 @pytest.fixture(scope="module")
 def from_git(new_environment, tmp_path_factory):
     """Installed from a repository of the working files, and without Dask."""
-    repository = tmp_path_factory.mktemp("any-name")
-    for folder in ("algorithms", "cli", "core", "docs"):
-        shutil.copytree(ROOT / folder, repository / folder)
-    for path in ROOT.iterdir():
-        if path.is_file() and path.name != ".git":
-            shutil.copy(path, repository)
-    variables = {"PATH": os.environ["PATH"], "GIT_CONFIG_NOSYSTEM": "1"}
-    git = ["git", "-c", "user.name=Test", "-c", "user.email=test@example.invalid"]
-    for words in (["init", "-q"], ["add", "."], ["commit", "-q", "-m", "Test"]):
-        subprocess.run([*git, *words], cwd=repository, env=variables, check=True)
+    repository = commit_working_files(tmp_path_factory.mktemp("any-name"))
     environment = new_environment()
     environment.install(f"git+{repository.as_uri()}", cwd=repository.parent)
     return environment
@@ -144,7 +134,7 @@ def test_the_documented_examples_run(installed, checkout, examples):
 
 
 def test_no_source_of_the_plugin_imports_dask_or_the_command():
-    sources = [ROOT / name for name in ("__init__.py", "plugin.py", "provider.py")]
+    sources = [ROOT / name for name in ("__init__.py", "first_map.py", "plugin.py", "provider.py")]
     for path in [*sources, *ROOT.glob("algorithms/**/*.py"), *ROOT.glob("core/**/*.py")]:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, (ast.Import, ast.ImportFrom)):

@@ -3,7 +3,7 @@
   <renderer-v2 type="categorizedSymbol" attr="{{ field }}">
     <categories>
       {% for entry in classes %}
-      <category value="{{ entry.id }}" label="{{ entry.name }}" symbol="{{ loop.index0 }}" render="true"/>
+      <category value="{{ entry.id if loop.index <= known else '' }}" label="{{ entry.name }}" symbol="{{ loop.index0 }}" render="true"/>
       {% endfor %}
     </categories>
     <symbols>
@@ -13,8 +13,8 @@
         <layer class="{{ 'SimpleMarker' if points else 'SimpleFill' }}" enabled="1" locked="0" pass="0">
           <Option type="Map">
             <Option name="color" type="QString" value="{{ rgb }},{{ 255 if points else 170 }}"/>
-            <Option name="outline_color" type="QString" value="{{ rgb if points else '35,35,35' }},255"/>
-            <Option name="outline_width" type="QString" value="{{ 0 if points else 0.3 }}"/>
+            <Option name="outline_color" type="QString" value="{{ rgb if points else '255,255,255' }},255"/>
+            <Option name="outline_width" type="QString" value="{{ 0 if points else 0.4 }}"/>
           </Option>
         </layer>
       </symbol>
