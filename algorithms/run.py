@@ -135,7 +135,8 @@ class Run:
 
     def load_as(self, name: str, title: str, style: Path | str) -> None:
         subject = self._layers["INPUT"][0].name if "INPUT" in self._layers else ""
-        title = f"{title} ({subject})" if subject else title
+        # An earlier step of a model leaves a temporary file that is called just OUTPUT.
+        title = title if subject in ("", "OUTPUT") else f"{title} ({subject})"
         definition = self.algorithm.parameterDefinition(name)
         prepare_loading(
             self.context, self.destinations[name], definition.description(), title, style

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ from .grid import Grid
 from .legend_io import attach_legend, envi_text, require_envi_fit
 from .stack import Block, Stack
 from .styles import paletted_style, ramp_style
+from .verification import require_whole_geotiff
 
 DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".dat": "ENVI", ".img": "ENVI"}
 
@@ -74,13 +76,16 @@ def reserve_optional_raster(outputs: Outputs, path: str | Path | None) -> Path |
 
 
 class _RasterWriter:
-    def __init__(self, path: Path, layout: Layout, grid: Grid, tiling: Tiling) -> None:
+    def __init__(self, path: Path, layout: Layout, grid: Grid) -> None:
         self._path, self._layout, self._grid = path, layout, grid
         self._steps = [] if _is_envi(path) else _overview_steps(grid)
         if layout.legend and _is_envi(path):
             require_envi_fit(layout.legend, final_name(path))
+        self._dataset: Any = None
+
+    def open(self, tiling: Tiling) -> None:
         with self._checked():
-            self._dataset = self._create(tiling)
+            self._create(tiling)
 
     def write(self, window: Window, values: Array) -> None:
         """Write (bands, rows, columns). Windows come in the tiling's order."""
@@ -95,7 +100,10 @@ class _RasterWriter:
     def close(self) -> None:
         with self._checked():
             dataset, self._dataset = self._dataset, None
-            dataset.FlushCache()
+            if hasattr(dataset, "Close"):
+                dataset.Close()
+            elif dataset:
+                dataset.FlushCache()  # a destructor cannot raise what goes wrong
             del dataset  # the only way to close before GDAL 3.8
 
     def _write_overview(self, bands: list[Any], window: Window, values: Array, step: int) -> None:
@@ -113,12 +121,12 @@ class _RasterWriter:
     def _checked(self) -> Any:
         return checked(lambda reason: cannot_write(self._path, reason))
 
-    def _create(self, tiling: Tiling) -> Any:
+    def _create(self, tiling: Tiling) -> None:
         layout, grid, envi = self._layout, self._grid, _is_envi(self._path)
         driver = gdal.GetDriverByName(DRIVERS[self._path.suffix.lower()])
         kind = gdal_type(np.dtype(layout.dtype))
         options = [] if envi else _geotiff_options(tiling)
-        dataset = required(
+        self._dataset = dataset = required(
             driver.Create(str(self._path), *grid.size, len(layout.names), kind, options)
         )
         if grid.geotransform:
@@ -134,15 +142,18 @@ class _RasterWriter:
         if self._steps:
             with thread_options(GDAL_TIFF_OVR_BLOCKSIZE=str(_OVERVIEW_TILE), ZLEVEL_OVERVIEW="1"):
                 dataset.BuildOverviews("NONE", self._steps)
-        return dataset
 
 
 @contextmanager
 def _open_writer(path: Path, layout: Layout, grid: Grid, tiling: Tiling) -> Iterator[_RasterWriter]:
-    writer = _RasterWriter(path, layout, grid, tiling)
+    writer = _RasterWriter(path, layout, grid)
     try:
+        writer.open(tiling)
         yield writer
-    except BaseException:
+    except BaseException as error:
+        # The failed calls' variables would keep the file open, and so keep it on the disk.
+        for failure in filter(None, (error, error.__context__)):
+            traceback.clear_frames(failure.__traceback__)
         with suppress(TrapeziaError):
             writer.close()
         raise
@@ -151,6 +162,8 @@ def _open_writer(path: Path, layout: Layout, grid: Grid, tiling: Tiling) -> Iter
         # GDAL describes the file by its path, which is still the staged one.
         header = path.with_suffix(".hdr")
         write_bytes(header, header.read_bytes().replace(str(path).encode(), path.name.encode()))
+    else:
+        require_whole_geotiff(path)
     if layout.style:
         write_text(path.with_suffix(".qml"), layout.style)
 

@@ -136,6 +136,16 @@ def test_a_full_disk_leaves_the_earlier_output(scene, key, name, room):
         assert scene.refusal(INPUT=image, **{key: path}).startswith(f"Cannot write {path}")
 
 
+@pytest.mark.parametrize("name", ["map.tif", "map.dat"])
+def test_a_disk_that_fills_in_the_last_bytes_is_noticed(scene, name):
+    image = scene.raster("image2.tif", scene.paint(np.tile(scene.truth, (4, 35)), noise=25))
+    given = {"INPUT": image, "METHOD": 0, "OUTPUT": scene.output.with_name(name)}
+    scene.run(**given)
+    for short_by in (1, 300, 3000, 30_000):
+        with room_for(given["OUTPUT"].stat().st_size - short_by):
+            assert scene.refusal(**given).startswith("Cannot write")
+
+
 def test_a_failed_move_puts_every_earlier_file_back(scene, monkeypatch):
     model, replace = scene.output.with_name("m.json"), os.replace
     scene.run(METHOD=0, MODEL=model)

@@ -1,6 +1,7 @@
 """The plugin as QGIS meets it: loading, descriptions, models, and results added to a project."""
 
 import json
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -78,7 +79,7 @@ def two_step_model(scene):
 def loaded_layers(algorithm, parameters, key, destination):
     """Run as the dialog does, and return the layers that it adds to the project."""
     import processing
-    from processing.gui.Postprocessing import handleAlgorithmResults
+    from processing.gui import Postprocessing
 
     project, context, log = QgsProject.instance(), QgsProcessingContext(), Log()
     project.removeAllMapLayers()
@@ -87,7 +88,9 @@ def loaded_layers(algorithm, parameters, key, destination):
     given[key] = QgsProcessingOutputLayerDefinition(str(destination), project)
 
     def finish(finished, *_):
-        handleAlgorithmResults(finished, context, log)
+        # pytest-qgis's stand-in for the desktop has no layer panel.
+        with mock.patch.object(Postprocessing, "iface", None, create=True):
+            Postprocessing.handleAlgorithmResults(finished, context, log)
 
     processing.run(algorithm, given, onFinish=finish, feedback=log, context=context)
     return list(project.mapLayers().values())

@@ -218,9 +218,8 @@ def run_a_ready_made_model():
     given = {"INPUT": kept["image"], "ROI": kept["rois"], "CLASS_FIELD": "class_id"}
     dialog = open_dialog("trapezia:texturegenetic", **given)
     picture("workflow", dialog)
-    path = press_run(dialog)["classify:Classification"]
-    [layer] = [one for one in core.QgsProject.instance().mapLayers().values() if one.source() == path]
-    assert layer.name() == "?", layer.name()
+    press_run(dialog)
+    [layer] = layers("Genetic centres")
     assert layer.renderer().classes()[-1].label == "Unclassified"
 
 

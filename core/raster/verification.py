@@ -1,0 +1,36 @@
+"""Checking that a GeoTIFF reached the disk whole.
+
+GDAL 3.10 can lose the error of a last, buffered write, and leave a short file without a word.
+"""
+
+from __future__ import annotations
+
+import itertools
+from pathlib import Path
+from typing import Any
+
+from osgeo import gdal
+
+from ..outputs import cannot_write
+from .calls import checked, required
+
+
+def require_whole_geotiff(path: Path) -> None:
+    with checked(lambda reason: cannot_write(path, reason)):
+        dataset = required(gdal.OpenEx(str(path), gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR))
+        bands = [dataset.GetRasterBand(n + 1) for n in range(dataset.RasterCount)]
+        smaller = [band.GetOverview(n) for band in bands for n in range(band.GetOverviewCount())]
+        end = max(map(_end_of_last_tile, bands + smaller))
+        del bands, smaller, dataset  # Windows cannot remove a file that is open
+    if end > path.stat().st_size:
+        raise cannot_write(path, "the file was cut short")
+
+
+def _end_of_last_tile(band: Any) -> int:
+    """Tiles are appended in order, and those that hold only no data are left out."""
+    width, height = band.GetBlockSize()
+    rows, columns = range(-(-band.YSize // height)), range(-(-band.XSize // width))
+    for row, column in itertools.product(rows[::-1], columns[::-1]):
+        if offset := band.GetMetadataItem(f"BLOCK_OFFSET_{column}_{row}", "TIFF"):
+            return int(offset) + int(band.GetMetadataItem(f"BLOCK_SIZE_{column}_{row}", "TIFF"))
+    return 0
