@@ -42,7 +42,7 @@ class Fields:
     def text(self, key: str, choices: Collection[str] = ()) -> str:
         value = self._get(key)
         if not isinstance(value, str) or re.search("[\ud800-\udfff]", value):
-            self.refuse(key, f"must be text in quotes, not {shown(ascii(value))}")
+            self.refuse(key, f"must be text in quotes, not {_quoted(value)}")
         if choices and value not in choices:
             self.refuse(key, f"must be one of {listed(choices)}, not {shown(value)}")
         return value
@@ -50,13 +50,13 @@ class Fields:
     def flag(self, key: str) -> bool:
         value = self._get(key)
         if not isinstance(value, bool):
-            self.refuse(key, f"must be true or false, not {shown(ascii(value))}")
+            self.refuse(key, f"must be true or false, not {_quoted(value)}")
         return value
 
     def number(self, key: str, least: float = -1e300, most: float = 1e300) -> float:
         value = self._get(key)
         if type(value) not in (int, float) or not abs(value) <= 1e300:
-            self.refuse(key, f"must be a finite number, not {shown(ascii(value))}")
+            self.refuse(key, f"must be a finite number, not {_quoted(value)}")
         if value < least:
             self.refuse(key, f"must be at least {least:.10g}, not {value}")
         if value > most:
@@ -140,7 +140,7 @@ def parse_json(text: str, source: str) -> Any:
         data: dict[str, Any] = {}
         for key, value in pairs:
             if data.setdefault(key, value) is not value:
-                raise ValueError(f"the field {shown(ascii(key))} is given twice")
+                raise ValueError(f"the field {_quoted(key)} is given twice")
         return data
 
     try:
@@ -157,6 +157,11 @@ def format_document(kind: str, version: int, body: dict[str, Any]) -> str:
     # Never save what could not be loaded again.
     _require_modest(text, f"The {kind} to save", "Use fewer bands or classes, or save no file.")
     return text
+
+
+def _quoted(value: object) -> str:
+    """The value as JSON spells it, cut short."""
+    return shown(json.dumps(value))[1:-1]
 
 
 def _parse_integer(digits: str) -> float:

@@ -5,6 +5,7 @@ That switch, like GDAL's configuration, belongs to the whole QGIS process and is
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Callable
@@ -39,6 +40,7 @@ def checked(refusal: Refusal) -> Iterator[None]:
         yield
     except RuntimeError as error:
         failures.append(str(error))
+        traceback.clear_frames(error.__traceback__)  # their variables would keep files open
     finally:
         gdal.PopErrorHandler()
     if failures:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import traceback
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -99,12 +98,13 @@ class _RasterWriter:
 
     def close(self) -> None:
         with self._checked():
-            dataset, self._dataset = self._dataset, None
-            if hasattr(dataset, "Close"):
-                dataset.Close()
-            elif dataset:
-                dataset.FlushCache()  # a destructor cannot raise what goes wrong
-            del dataset  # the only way to close before GDAL 3.8
+            try:
+                if hasattr(self._dataset, "Close"):
+                    self._dataset.Close()
+                elif self._dataset:
+                    self._dataset.FlushCache()  # a destructor cannot raise what goes wrong
+            finally:
+                self._dataset = None  # the only way to close before GDAL 3.8
 
     def _write_overview(self, bands: list[Any], window: Window, values: Array, step: int) -> None:
         """Nearest-neighbour overviews straight from the window, which saves reading it back."""
@@ -150,10 +150,7 @@ def _open_writer(path: Path, layout: Layout, grid: Grid, tiling: Tiling) -> Iter
     try:
         writer.open(tiling)
         yield writer
-    except BaseException as error:
-        # The failed calls' variables would keep the file open, and so keep it on the disk.
-        for failure in filter(None, (error, error.__context__)):
-            traceback.clear_frames(failure.__traceback__)
+    except BaseException:
         with suppress(TrapeziaError):
             writer.close()
         raise
