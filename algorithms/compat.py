@@ -34,10 +34,8 @@ else:
 
 if _VERSION >= 33000:
     LINES = core.Qgis.GeometryType.Line
-    POINTS = core.Qgis.GeometryType.Point
 else:
     LINES = core.QgsWkbTypes.GeometryType.LineGeometry
-    POINTS = core.QgsWkbTypes.GeometryType.PointGeometry
 
 
 def new_field(name: str, kind: type) -> Any:

@@ -77,7 +77,8 @@ class Discover(Algorithm):
             nearest = model.legend.names[found.nearest]
             values = number, name, rank, len(found.pixels), nearest, found.scene_pixels, color
             rows.append(Row(values, wkb))
-        style = categorised_style("class_id", [found.entry for found in candidates])
+        classes = [found.entry for found in candidates]
+        style = categorised_style("class_id", classes, label="rank")
         fields = fields_of(_COLUMNS.items())
         output.write("Candidate classes", fields, rows, "MultiPolygon", run.layer().crs, style)
         return {}

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 _PALETTE = (
     "#2f9e44", "#f2c230", "#2b6fd6", "#e03c31", "#9b4fd1", "#f58a1f", "#35c9dc", "#ef6fc0",
     "#8a5a2b", "#a8e04a", "#0f7f7a", "#f7b7a3", "#8f1f4b", "#b9b0f5", "#7f7f19", "#9af0c5",
-    "#35358f", "#fff3a8", "#8d939c", "#e6e6e6",
+    "#fff3a8", "#e6e6e6", "#8d939c", "#35358f",
 )  # fmt: skip
 _HEX = re.compile(r"#?([0-9a-f]{6})|#([0-9a-f]{3})")
 _TRIPLE = re.compile(

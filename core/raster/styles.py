@@ -28,14 +28,20 @@ def composite_style(channels: Sequence[tuple[int, float, float]]) -> str:
 
 
 def categorised_style(
-    field: str, classes: Sequence[MapClass], points: bool = False, will_grow: bool = False
+    field: str,
+    classes: Sequence[MapClass],
+    points: bool = False,
+    will_grow: bool = False,
+    label: str = "",
 ) -> str:
     """Polygons or points coloured by the class id in `field`, with the image showing through.
 
-    With `will_grow`, features of classes that are added later are drawn too.
+    With `will_grow`, features of classes that are added later are drawn too. `label` names a
+    field to write beside each polygon.
     """
     rows = [*classes, MapClass(0, "Other classes", "#ffffff")] if will_grow else classes
-    return _style("categorised", field=field, classes=rows, known=len(classes), points=points)
+    known = len(classes)
+    return _style("categorised", field=field, classes=rows, known=known, points=points, label=label)
 
 
 def _style(kind: str, **context: Any) -> str:

@@ -6,8 +6,9 @@ import sys
 import traceback
 from pathlib import Path
 
-from qgis.core import QgsProject
-from qgis.PyQt.QtCore import QElapsedTimer, QEventLoop, QTimer
+from qgis.core import QgsMapRendererSequentialJob, QgsMapSettings, QgsProject
+from qgis.PyQt.QtCore import QElapsedTimer, QEventLoop, QSize, QTimer
+from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox, QTextEdit
 from qgis.utils import iface
 
@@ -57,9 +58,30 @@ def wait_for(condition):
 
 
 def picture(name, widget=None):
+    iface.messageBar().clearWidgets()
     pause(400)
     wait_for(lambda: not iface.mapCanvas().isDrawing())
     (widget or iface.mainWindow()).grab().save(f"{os.environ['PICTURES']}/{name}.png")
+
+
+def side_by_side(name, panels, side=435):
+    """A captioned picture of each list of layers."""
+    sheet = QImage((side + 10) * len(panels) - 10, side + 34, QImage.Format.Format_RGB32)
+    sheet.fill(QColor("white"))
+    painter = QPainter(sheet)
+    painter.setFont(QFont("sans-serif", 13))
+    for place, (caption, shown) in enumerate(panels.items()):
+        settings = QgsMapSettings()
+        settings.setLayers(shown)
+        settings.setOutputSize(QSize(side, side))
+        settings.setExtent(shown[0].extent())
+        job = QgsMapRendererSequentialJob(settings)
+        job.start()
+        job.waitForFinished()
+        painter.drawImage(place * (side + 10), 0, job.renderedImage())
+        painter.drawText(place * (side + 10), side + 24, caption)
+    painter.end()
+    sheet.save(f"{os.environ['PICTURES']}/{name}.png")
 
 
 def layers(name):
@@ -69,8 +91,9 @@ def layers(name):
 def show_only(*shown):
     for node in QgsProject.instance().layerTreeRoot().findLayers():
         node.setItemVisibilityChecked(node.layer() in shown)
-        node.setExpanded(node.layer().id() != shown[0].id())  # the view hears only of changes
-        node.setExpanded(node.layer().id() == shown[0].id())
+    iface.layerTreeView().collapseAllNodes()
+    iface.setActiveLayer(shown[0])
+    iface.layerTreeView().expand(iface.layerTreeView().currentIndex())
 
 
 def open_dialog(algorithm, **given):

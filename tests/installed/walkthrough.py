@@ -14,6 +14,7 @@ from desktop import (
     picture,
     press_run,
     show_only,
+    side_by_side,
     wait_for,
 )
 from osgeo import gdal
@@ -35,9 +36,11 @@ def sample_entry():
 
 
 def install():
-    iface.mainWindow().resize(1280, 860)
+    iface.mainWindow().resize(1280, 760)
     for dock in iface.mainWindow().findChildren(QDockWidget):
         dock.setVisible(dock.objectName() == "Layers")
+        if dock.objectName() == "Layers":
+            dock.setMinimumWidth(330)
     pyplugin_installer.instance().installFromZipFile(os.environ["PACKAGE"])
     assert HOME in Path(utils.sys.modules["trapezia"].__file__).parents
 
@@ -100,19 +103,30 @@ def discover():
 
 
 def retrain():
-    kept["found"].selectAll()
-    kept["rois"].startEditing()
-    iface.copySelectionToClipboard(kept["found"])
-    iface.pasteFromClipboard(kept["rois"])
-    assert kept["rois"].commitChanges()
+    found, rois = kept["found"], kept["rois"]
+    found.selectByExpression("rank = 2")
+    rois.startEditing()
+    iface.copySelectionToClipboard(found)
+    iface.pasteFromClipboard(rois)
+    [pasted] = rois.getFeatures("class_name = 'Candidate 2'")
+    rois.changeAttributeValue(pasted.id(), rois.fields().lookupField("class_name"), "Road")
+    assert rois.commitChanges()
     [before] = layers(MAP)
-    results = press_run(kept["dialog"])
+    kept["second"] = results = press_run(kept["dialog"])
     assert results["REJECTED"] < kept["first"]["REJECTED"], log_of(kept["dialog"])
-    [kept["map"]] = [layer for layer in layers(MAP) if layer != before]
-    assert "Candidate 1" in [entry.label for entry in kept["map"].renderer().classes()]
-    kept["second"] = results
+    [kept["map"]] = [layer for layer in layers(MAP) if layer.id() != before.id()]
+    [road] = [entry for entry in kept["map"].renderer().classes() if entry.label == "Road"]
     show_only(kept["map"])
     picture("retrained")
+
+    road_alone = kept["map"].clone()
+    road_alone.setRenderer(core.QgsPalettedRasterRenderer(road_alone.dataProvider(), 1, [road]))
+    panels = {
+        "Image": [kept["image"]],
+        "Map: black fits no class": [before],
+        "Discovered in the black: a road": [road_alone, kept["image"]],
+    }
+    side_by_side("overview", panels)
 
 
 def assess():

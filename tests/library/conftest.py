@@ -1,7 +1,6 @@
 """Trapezia as pip installs it, a model to apply, and the command run in this process."""
 
 import os
-import re
 import subprocess
 import sys
 import sysconfig
@@ -94,13 +93,6 @@ def checkout(sample_model, tmp_path_factory):
     (folder / "out").mkdir()
     (folder / "out" / "model.json").write_bytes(sample_model.read_bytes())
     return folder
-
-
-@pytest.fixture(scope="session")
-def examples():
-    """The page's code blocks in a language."""
-    page = (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
-    return lambda language: re.findall(rf"^```{language}\n(.*?)^```", page, re.S | re.M)
 
 
 @pytest.fixture

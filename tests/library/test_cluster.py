@@ -13,6 +13,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from support.docs import blocks
 from support.files import read
 from trapezia.cli import cluster as client_side
 from trapezia.cli.batch import Scene, Status
@@ -87,8 +88,8 @@ class Cluster:
 
 
 @pytest.fixture
-def cluster(installed, examples, tmp_path_factory):
-    [commands] = [block for block in examples("sh") if block.startswith("dask")]
+def cluster(installed, tmp_path_factory):
+    [commands] = [block for block in blocks("library.md", "sh") if block.startswith("dask")]
     cluster = Cluster(installed, commands, tmp_path_factory.mktemp("cluster"))
     try:
         cluster.start_scheduler()
@@ -99,7 +100,7 @@ def cluster(installed, examples, tmp_path_factory):
             process.wait()
 
 
-def test_a_killed_worker_changes_no_map(cluster, installed, apply, scene, checkout, examples):
+def test_a_killed_worker_changes_no_map(cluster, installed, apply, scene, checkout):
     workers = {worker.pid: worker for worker in (cluster.start_worker(), cluster.start_worker())}
     for index in range(5):
         scene.raster(f"scene{index}.tif", np.roll(scene.values, 7 * index, axis=2))
@@ -127,7 +128,7 @@ def test_a_killed_worker_changes_no_map(cluster, installed, apply, scene, checko
     assert "0 classified, 5 skipped" in apply(*words, output="shared").out
 
     # While a cluster is up, the documented example too.
-    [example] = [block for block in examples("sh") if "--scheduler" in block]
+    [example] = [block for block in blocks("library.md", "sh") if "--scheduler" in block]
     ran = installed.run("sh", "-ec", example.replace(DOCUMENTED, cluster.address), cwd=checkout)
     assert (ran.code, ran.err) == (0, "")
     assert (checkout / "out" / "cluster" / "pines_classes.tif").exists()

@@ -7,6 +7,7 @@ from importlib import metadata
 import numpy as np
 import pytest
 
+from support.docs import blocks
 from support.files import ROOT, SAMPLE, read
 from support.profiles import commit_working_files
 
@@ -120,14 +121,16 @@ def test_a_closed_pipe_or_a_plain_console_does_not_stop_the_run(installed, check
     assert len(list(checkout.glob("maps/*_classes.tif"))) == 2
 
 
-def test_the_documented_examples_run(installed, checkout, examples):
+def test_the_documented_examples_run(installed, checkout):
     """Those for a cluster are in test_cluster.py."""
-    [command] = [block for block in examples("sh") if "scheduler" not in block]
+    [command] = [block for block in blocks("library.md", "sh") if "scheduler" not in block]
     ran = installed.run("sh", "-ec", command, cwd=checkout)
     assert (ran.code, ran.err) == (0, "")
-    assert re.sub(r"[\d.:]+", "", ran.out) == re.sub(r"[\d.:]+", "", examples("text")[0])
+    assert re.sub(r"[\d.:]+", "", ran.out) == re.sub(
+        r"[\d.:]+", "", blocks("library.md", "text")[0]
+    )
 
-    ran = installed.run("python", "-c", "\n".join(examples("python")), cwd=checkout)
+    ran = installed.run("python", "-c", "\n".join(blocks("library.md", "python")), cwd=checkout)
     assert ran.code == 0, ran.err
     made = read(checkout / "out" / "pines.tif")
     assert np.array_equal(made, read(checkout / "out" / "maps" / "pines_classes.tif"))

@@ -1,5 +1,5 @@
 <!DOCTYPE qgis>
-<qgis version="3.22.0" styleCategories="Symbology">
+<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="{{ 1 if label else 0 }}">
   <renderer-v2 type="categorizedSymbol" attr="{{ field }}">
     <categories>
       {% for entry in classes %}
@@ -21,4 +21,15 @@
       {% endfor %}
     </symbols>
   </renderer-v2>
+  {% if label %}
+  <labeling type="simple">
+    <settings>
+      <text-style fieldName="{{ label }}" fontSize="12" fontWeight="75" fontSizeUnit="Point" textColor="0,0,0,255">
+        <text-buffer bufferDraw="1" bufferSize="0.8" bufferSizeUnits="MM" bufferColor="255,255,255,255"/>
+      </text-style>
+      <placement placement="8" dist="1" distUnits="MM"/>
+      <rendering labelPerPart="1" drawLabels="1"/>
+    </settings>
+  </labeling>
+  {% endif %}
 </qgis>

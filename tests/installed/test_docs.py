@@ -1,0 +1,103 @@
+"""The docs: their examples run, their links lead somewhere, and the reference is up to date."""
+
+import re
+
+import numpy as np
+import pytest
+
+from support.docs import PAGES, blocks
+from support.files import ROOT, SAMPLE, burn, read, read_features
+from trapezia.algorithms.mindistance import MinDistance
+from trapezia.core import classify_array, load_model
+from trapezia.core.classifiers.registry import CLASSIFIERS
+from trapezia.core.features.bank_file import load_bank
+from trapezia.scripts.reference_page import PAGE, reference_text
+
+
+@pytest.fixture
+def shell(profile):
+    """Runs a page's qgis_process examples beside the sample, and returns their folder."""
+    (profile.plugins / "trapezia").symlink_to(ROOT)
+    (profile.folder / "sample").symlink_to(SAMPLE)
+    profile.enable()
+
+    def run(page):
+        script = "".join(b for b in blocks(page, "sh") if b.startswith("qgis_process"))
+        profile.run("sh", "-ec", script)
+        named = re.findall(r"(?:OUTPUT|REPORT|Report|MODEL|MATRIX|TABLE)=(\S+)", script)
+        assert named
+        assert [name for name in named if not (profile.folder / name).is_file()] == []
+        return profile.folder
+
+    return run
+
+
+def test_the_reference_is_up_to_date():
+    assert PAGE.read_text("utf-8") == reference_text(), "Run scripts/reference"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_pictures_exist(page):
+    for name, anchor in re.findall(r"]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_readme_command(shell):
+    assert read(shell("../README.md") / "map.tif").max() == 16
+
+
+def test_the_scripting_commands(shell):
+    folder = shell("scripting.md")
+    assert len(read(folder / "texture.tif")) == 2
+    assert read(folder / "genetic.tif").shape == (145, 145)
+
+
+def test_the_vegetation_filter(shell):
+    dense = read(shell("choosing.md") / "vegetation.tif") == 2
+    training = burn(SAMPLE / "train.gpkg", SAMPLE / "pines.tif")
+    assert (dense[training == 14].sum(), dense[training == 2].sum()) == (608, 3)
+
+
+def test_the_comparison_gives_the_documented_figures(shell):
+    page = (ROOT / "docs" / "accuracy.md").read_text("utf-8")
+    rows = read_features(shell("accuracy.md") / "comparison.csv")
+    assert len(rows) == 6
+    for row in rows:
+        documented = re.search(rf"^\| {row['method']} \| ([\d.]+) \|", page, re.M)[1]
+        assert 100 * float(row["accuracy"]) == pytest.approx(float(documented), abs=0.15)
+
+
+def test_the_python_example(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    [example], names = blocks("scripting.md", "python"), {}
+    exec(example, names)
+    assert names["result"]["OVERALL_ACCURACY"] > 0.55
+
+
+def test_the_example_model_and_bank(tmp_path):
+    for name, text in zip(("model", "bank"), blocks("model-format.md", "json")):
+        (tmp_path / name).write_text(text)
+    pixels = [[20, 10], [30, 100], [30, 50]]
+    assert classify_array(load_model(tmp_path / "model"), pixels).tolist() == [1, 2, 0]
+    assert load_bank(tmp_path / "bank") == [("Crop rows", 0.125, 0, 4, 8)]
+
+
+def test_the_example_classifier_gets_rejection_context_a_model_and_a_report(scene, monkeypatch):
+    [example], names = blocks("architecture.md", "python"), {}
+    exec(example, names)
+    monkeypatch.setitem(CLASSIFIERS, "spectral-angle", names["SpectralAngle"])
+    monkeypatch.setattr(MinDistance, "variants", (names["SpectralAngle"],))
+    model, report = scene.folder / "m.json", scene.folder / "r.html"
+    mapped = scene.map("mindistance", REJECT=1, CONTEXT=1, MODEL=model, REPORT=report)
+    assert (mapped == scene.truth).mean() > 0.95
+    assert "Spectral angle" in report.read_text("utf-8")
+    assert np.array_equal(scene.map("applymodel", MODEL=model, CONTEXT=1), mapped)
