@@ -25,6 +25,15 @@ def first_row_equal(rows: Array, target: Array) -> Array:
     return (count - found) * (found > 0)
 
 
+def only_true_row(mask: Array, otherwise: int) -> Array:
+    """For each column, its one true row; `otherwise` where it has none or several."""
+    kind = np.min_scalar_type(len(mask))
+    ones = mask.view(np.uint8)
+    found = (ones * np.arange(len(mask), dtype=kind)[:, None]).max(axis=0).astype(np.int16)
+    found[ones.sum(axis=0, dtype=kind) != 1] = otherwise
+    return found
+
+
 def softmax(rows: Array) -> Array:
     """exp(rows), scaled so that each column sums to 1."""
     # The floor keeps clear of subnormal numbers, which are very slow.

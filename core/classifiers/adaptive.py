@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.special
 
-from ..arrays import Array, first_row_equal
+from ..arrays import Array, first_row_equal, only_true_row
 from ..documents import Fields
 from ..feedback import Feedback
 from ..legend import REJECTED
@@ -129,7 +129,7 @@ class AdaptiveFuzzy(Classifier):
         return joined
 
     def _evaluate(self, columns: Array) -> Evaluation:
-        forms = self._forms(columns)
+        forms = self._forms.exact(columns).astype(np.float32)
         support = self._support(forms)
         best = support.max(axis=0)
         strangeness = self._strangeness(best)
@@ -152,13 +152,16 @@ class AdaptiveFuzzy(Classifier):
         return -np.log(best_support).astype(np.float64) - self._usual_drop
 
     def _shortcut(self, pixels: Array, limit: float, feedback: Feedback) -> Array:
-        labels = np.empty(len(pixels), LABEL)
+        labels, forms = np.empty(len(pixels), LABEL), self._forms
+        # The most that rounding can move the logarithm of a support.
+        slack = self._power * (max(forms.error / self._tail, forms.relative_error) + 1e-6)
         for part, columns in self._chunks(pixels, self._chunk_size(), feedback):
-            support = self._support(self._forms(columns))
+            support = self._support(forms.rough(columns))
             best = support.max(axis=0)
-            found = first_row_equal(support, best).astype(LABEL)
-            found[self._strangeness(best) > limit] = REJECTED
-            found[~(best > _FAINTEST)] = UNDECIDED
+            found = only_true_row(support >= best * math.exp(-2 * slack), UNDECIDED)
+            excess = self._strangeness(best) - limit
+            found[excess > 0] = REJECTED
+            found[(np.abs(excess) <= slack) | ~(best > _FAINTEST)] = UNDECIDED
             labels[part] = found[: part.stop - part.start]
         return labels
 

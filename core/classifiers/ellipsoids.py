@@ -1,23 +1,25 @@
-"""Squared Mahalanobis distances from many pixels to many centres, as matrix products."""
+"""Squared Mahalanobis distances from many pixels to many centres, as matrix products.
+
+Float32 is twice as fast, but some BLAS kernels round it by a pixel's place in the batch. So it
+comes with a bound on its error, and what falls within that bound is settled in float64.
+"""
 
 from __future__ import annotations
-
-from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
 from ..chunks import chunk_for
 
-# The expanded form cancels terms of this size, which costs float32 about 0.03 of a result.
-_FLOAT32_REACH = 3e5
 _PAIRWISE_AXES = 32
+_ROUNDING = 8 * float(np.finfo(np.float32).eps)  # of the terms' size, with room to spare
+_LARGEST_ERROR = 0.3  # beyond this, too many pixels would need settling
 
 
 class Ellipsoids:
-    """gain * |whitener (z - centre)|² + bias for each ellipsoid, where z = axes (pixel - origin).
+    """gain * d² + bias for each ellipsoid, with d = |whitener (axes (pixel - origin) - centre)|.
 
-    The axes should leave z at about unit spread within a class, to keep float32 accurate.
+    `rough` is off in d² by under `error` + `relative_error` * d².
     """
 
     def __init__(
@@ -30,47 +32,63 @@ class Ellipsoids:
         biases: Array,
     ) -> None:
         count, size = centres.shape
+        self._origin, self._axes, self._biases = origin[:, None], axes, biases[:, None]
         self._pairwise = size <= min(_PAIRWISE_AXES, 4 * count)
-        # An origin that float32 holds exactly is subtracted alike from every pixel type.
-        self._origin = origin.astype(np.float32)[:, None]
-        centres = centres + axes @ (origin - self._origin[:, 0])
-        reach = (np.einsum("rij,rj->ri", np.abs(whiteners), np.abs(centres)) ** 2).sum(axis=1)
-        allowed = _FLOAT32_REACH if self._pairwise else _FLOAT32_REACH**1.5
-        self._type: np.dtype[Any] = np.dtype(np.float32 if reach.max() < allowed else np.float64)
-        self._axes = axes.astype(self._type)
-        whiteners = whiteners * np.sqrt(gains)[:, None, None]
         affine = np.concatenate([whiteners, -whiteners @ centres[:, :, None]], axis=2)
-        if self._pairwise:
-            forms = affine.transpose(0, 2, 1) @ affine
-            forms[:, -1, -1] += biases
-            rows, columns = np.triu_indices(size + 1)
-            doubled = forms[:, rows, columns] * np.where(rows == columns, 1, 2)
-            # The terms in z itself and the constant go last, where the projection is written.
-            order = np.argsort(columns == size, kind="stable")
-            self._weights = doubled[:, order].astype(self._type)
-        else:
-            self._weights = affine.astype(self._type)
-            self._biases = biases.astype(self._type)[:, None]
-        widest = max(count, len(origin), self._weights.shape[1])
-        self.chunk_size = chunk_for(widest * self._type.itemsize)
+        affine *= np.sqrt(gains)[:, None, None]
+        self._weights = _pairwise_weights(affine, biases) if self._pairwise else affine
 
-    def __call__(self, columns: Array) -> Array:
+        reach, stretch = _cancellation(centres, whiteners)
+        if not self._pairwise:  # terms cancel before they are squared
+            reach, stretch = 4 * reach**0.5, reach**0.5 + stretch**0.5
+        self.error = _ROUNDING * (reach + float(np.abs(biases / gains).max()))
+        self.relative_error = _ROUNDING * stretch
+        self._rough_weights = self._weights.astype(np.float32)
+        if not self.error + size * self.relative_error < _LARGEST_ERROR:
+            self.error, self.relative_error, self._rough_weights = 0, 0, self._weights
+        widest = max(count, len(origin), self._weights.shape[1])
+        self.chunk_size = chunk_for(widest * self._rough_weights.itemsize)
+
+    def exact(self, columns: Array) -> Array:
         """(bands, pixels) in, (ellipsoids, pixels) out."""
+        return self._forms(columns, self._weights)
+
+    def rough(self, columns: Array) -> Array:
+        return self._forms(columns, self._rough_weights)
+
+    def _forms(self, columns: Array, weights: Array) -> Array:
         size, count = len(self._axes), columns.shape[1]
-        exact = np.result_type(columns.dtype, self._type)
-        centred = np.subtract(columns, self._origin, dtype=exact).astype(self._type, copy=False)
-        terms = np.empty((self._weights.shape[-1], count), self._type)
-        projected = np.matmul(self._axes, centred, out=terms[-size - 1 : -1])
-        terms[-1] = 1
+        terms = np.empty((weights.shape[-1], count), weights.dtype)
+        projected = terms[-size - 1 : -1]
+        projected[:], terms[-1] = self._axes @ (columns - self._origin), 1
         if self._pairwise:
             start = 0
             for axis in range(size):
                 stop = start + size - axis
                 np.multiply(projected[axis], projected[axis:], out=terms[start:stop])
                 start = stop
-            return self._weights @ terms
-        distances: Array = np.empty((len(self._weights), count), self._type)
-        for weights, distance in zip(self._weights, distances):
-            whitened = weights @ terms
+            return weights @ terms
+        distances: Array = np.empty((len(weights), count), weights.dtype)
+        for own, distance in zip(weights, distances):
+            whitened = own @ terms
             np.square(whitened, out=whitened).sum(axis=0, out=distance)
-        return distances + self._biases
+        return distances + self._biases.astype(weights.dtype)
+
+
+def _pairwise_weights(affine: Array, biases: Array) -> Array:
+    """Each form's weights on the products of two coordinates, the coordinates, and 1."""
+    size = affine.shape[1]
+    forms = affine.transpose(0, 2, 1) @ affine
+    forms[:, -1, -1] += biases
+    rows, columns = np.triu_indices(size + 1)
+    doubled = forms[:, rows, columns] * np.where(rows == columns, 1, 2)
+    return doubled[:, np.argsort(columns == size, kind="stable")]
+
+
+def _cancellation(centres: Array, whiteners: Array) -> tuple[float, float]:
+    """The size of the terms that cancel at a centre, and what each unit of d² adds to it."""
+    reach = (np.einsum("rij,rj->ri", np.abs(whiteners), np.abs(centres)) ** 2).sum(axis=1)
+    lengths = np.linalg.norm(whiteners, axis=1)
+    # With each coordinate at unit weight, only a thin and slanting ellipsoid loses digits.
+    thinnest = np.linalg.svd(whiteners / lengths[:, None, :], compute_uv=False)[:, -1]
+    return float(reach.max()), float((centres.shape[1] / thinnest**2).max())

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
-from ..arrays import Array, first_row_equal, softmax
+from ..arrays import Array, first_row_equal, only_true_row, softmax
 from ..documents import Fields
 from ..feedback import Feedback
 from ..legend import REJECTED
-from .base import LABEL, Classifier, Evaluation
+from .base import LABEL, UNDECIDED, Classifier, Evaluation
 from .ellipsoids import Ellipsoids
 from .gaussians import class_gaussians
 
@@ -60,19 +60,28 @@ class MaximumLikelihood(Classifier):
         return np.sqrt(np.maximum((costs - self._penalties).min(axis=0), 0), dtype=np.float64)
 
     def _evaluate(self, columns: Array) -> Evaluation:
-        costs = self._costs(columns)
-        posteriors = softmax(-0.5 * costs)
+        costs = self._costs.exact(columns)
+        posteriors = softmax((0.5 * (costs.min(axis=0) - costs)).astype(np.float32))
         winners = first_row_equal(costs, costs.min(axis=0))
         return Evaluation(winners, self._strangeness(costs), posteriors, posteriors)
 
     def _shortcut(self, pixels: Array, limit: float, feedback: Feedback) -> Array:
         labels = np.empty(len(pixels), LABEL)
         for part, columns in self._chunks(pixels, self._chunk_size(), feedback):
-            costs = self._costs(columns)[:, : part.stop - part.start]
-            labels[part] = first_row_equal(costs, costs.min(axis=0))
+            costs = self._costs.rough(columns)[:, : part.stop - part.start]
+            least = costs.min(axis=0)
+            found = only_true_row(costs <= least + 2 * self._slack(least), UNDECIDED)
             if limit < np.inf:
-                labels[part][~(self._strangeness(costs) <= limit)] = REJECTED
+                squares = self._strangeness(costs) ** 2
+                excess = squares - np.copysign(np.square(limit), limit)
+                found[excess > 0] = REJECTED
+                found[~(np.abs(excess) > self._slack(squares))] = UNDECIDED
+            labels[part] = found
         return labels
+
+    def _slack(self, costs: Array) -> Array:
+        """The most that rounding can have moved these rough costs."""
+        return self._costs.error + self._costs.relative_error * costs
 
     def to_data(self) -> dict[str, Any]:
         return {

@@ -130,7 +130,9 @@ class NeuralNetwork(Classifier):
         return chunk_for(8 * max(self.band_count, *(len(biases) for _, biases in self.layers)))
 
     def _raw(self, columns: Array) -> Array:
-        return outputs(self.layers, self._standardised(columns))[-1]
+        # Some BLAS kernels round a float32 product by the pixel's place in the batch.
+        layers = [(weights.astype(np.float64), biases) for weights, biases in self.layers]
+        return outputs(layers, self._standardised(columns))[-1]
 
     def _evaluate(self, columns: Array) -> Evaluation:
         raw = self._raw(columns)

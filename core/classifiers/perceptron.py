@@ -16,7 +16,7 @@ def outputs(layers: Sequence[Layer], columns: Array) -> list[Array]:
     """The inputs, each hidden layer's activations, and the last layer's raw outputs."""
     values = [columns]
     for depth, (weights, biases) in enumerate(layers, 1):
-        sums = weights @ values[-1]
+        sums = (weights @ values[-1]).astype(columns.dtype, copy=False)
         sums += biases
         values.append(np.tanh(sums, out=sums) if depth < len(layers) else sums)
     return values

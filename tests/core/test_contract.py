@@ -111,3 +111,21 @@ def test_misuse_is_refused(make, fitted):
         make().fit(PIXELS, LABELS + 1)
     with pytest.raises(TrapeziaError, match="no-data"):
         make().fit(np.where(PIXELS > 150, np.nan, PIXELS), LABELS)
+
+
+@pytest.mark.parametrize("name", ["adaptive", "likelihood", "network"])
+def test_close_calls_do_not_depend_on_the_batch(name):
+    """Pixels right on the borders between classes and of rejection, where rounding decides."""
+    pixels, labels = blobs(classes=16, bands=8, each=130)
+    fitted = MAKERS[name]().fit(pixels, labels)
+    limit = np.percentile(fitted.evaluate(pixels).strangeness, 99)
+    inside, outside = pixels[:1500], np.roll(pixels, 130, axis=0)[:1500]
+    for own_limit in (np.inf, limit):
+        near, far, start = inside, outside, fitted.predict(inside, own_limit)
+        for _ in range(26):
+            middle = (near + far) / 2
+            same = (fitted.evaluate(middle).labels(own_limit) == start)[:, None]
+            near, far = np.where(same, middle, near), np.where(same, far, middle)
+        expected = fitted.evaluate(near).labels(own_limit)
+        assert np.array_equal(fitted.predict(near, own_limit), expected)
+        assert np.array_equal(fitted.predict(near[::-1], own_limit)[::-1], expected)
