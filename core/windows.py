@@ -7,7 +7,7 @@ import os
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Callable, NamedTuple, TypeVar
 
 from . import blas
@@ -20,6 +20,7 @@ TILE = 256
 TILE_STEP = 16  # TIFF tiles are multiples of this
 MOST_THREADS = 8
 LARGEST_WINDOW = 2**20  # pixels; larger ones only delay progress and Cancel
+_BLOCK_BUDGET = 224 * 2**20
 
 
 class Window(NamedTuple):
@@ -39,6 +40,14 @@ class Window(NamedTuple):
         """The rows and columns that this window takes in an array that covers `outer`."""
         top, left = self.row - outer.row, self.column - outer.column
         return slice(top, top + self.height), slice(left, left + self.width)
+
+    def pieces(self, block: tuple[int, int], most: int) -> Iterator[Window]:
+        """This window, cut along the edges of blocks so that no piece touches more than `most`."""
+        right, bottom = self.column + self.width, self.row + self.height
+        across = min(-(-right // block[0]) - self.column // block[0], most)
+        columns = _cuts(self.column, right, block[0], across)
+        for top, below in _cuts(self.row, bottom, block[1], most // across):
+            yield from (Window(left, top, end - left, below - top) for left, end in columns)
 
     def lattice(self, step: int) -> tuple[Window, tuple[slice, slice]]:
         """Every `step`-th pixel of the raster: their window in the reduced raster, and slices."""
@@ -96,6 +105,10 @@ class Engine:
     threads: int = field(default_factory=default_threads)
     budget: int = 160 * 2**20
 
+    def reading(self, block_bytes: int) -> Engine:
+        """Fewer threads for huge file blocks: each thread holds one as stored, and one unpacked."""
+        return replace(self, threads=min(self.threads, max(_BLOCK_BUDGET // (2 * block_bytes), 1)))
+
     def tiling(
         self, size: tuple[int, int], block: tuple[int, int], pixel_bytes: int, halo: int = 0
     ) -> Tiling:
@@ -140,6 +153,11 @@ class Engine:
             finally:
                 for future in pending:
                     future.cancel()
+
+
+def _cuts(start: int, stop: int, block: int, blocks: int) -> list[tuple[int, int]]:
+    edges = [start, *range((start // block + blocks) * block, stop, blocks * block), stop]
+    return list(zip(edges, edges[1:]))
 
 
 def _round_up(value: int, step: int) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Sequence
 from typing import Any
@@ -17,6 +18,7 @@ from .source import FileBand, RasterFile, open_dataset
 
 # A pixel centre on the edge between two source pixels must fall the same way in every window.
 _NUDGE = 1e-6
+_CACHED_BYTES = 24 * 2**20
 _BYTE = np.dtype(np.uint8)
 
 
@@ -30,6 +32,8 @@ class Reader:
         self._masks = sorted({band.mask_of for band in bands if band.mask_of})
         self._type = np.result_type(*(_fetch_type(band) for band in self._fetched))
         self._local = threading.local()
+        unpacked = file.bands if file.by_pixel else self._fetched
+        self.block_bytes = math.prod(file.block) * sum(b.stored_type.itemsize for b in unpacked)
 
     @property
     def may_lack_data(self) -> bool:
@@ -63,16 +67,27 @@ class Reader:
 
     def _fetch(self, window: Window) -> tuple[Array, dict[int, Array], list[Array]]:
         dataset = self._dataset()
-        planes = read_array(dataset, window, [band.number for band in self._fetched], self._type)
+        pieces = list(window.pieces(self.file.block, max(_CACHED_BYTES // self.block_bytes, 1)))
+        if len(pieces) == 1:
+            planes = self._planes(window)
+        else:
+            planes = np.empty((len(self._fetched), window.height, window.width), self._type)
+            for piece in pieces:
+                planes[(..., *piece.slices_in(window))] = self._planes(piece)
         masks = {}
         for number in self._masks:
             mask = dataset.GetRasterBand(number).GetMaskBand()
             raw = required(mask.ReadRaster(*window, buf_type=gdal.GDT_Byte))
             masks[number] = np.frombuffer(raw, _BYTE).reshape(planes.shape[1:]) != 0
             mask.FlushCache()
+        return planes, masks, []
+
+    def _planes(self, window: Window) -> Array:
+        dataset = self._dataset()
+        planes = read_array(dataset, window, [band.number for band in self._fetched], self._type)
         # GDAL's block cache is shared with QGIS and may be gigabytes: leave nothing in it.
         dataset.FlushCache()
-        return planes, masks, []
+        return planes
 
     def _resample(self, window: Window) -> tuple[Array, dict[int, Array], list[Array]]:
         view = self._plain_view()

@@ -86,6 +86,7 @@ class RasterFile:
     block: tuple[int, int]
     files: Sequence[str]
     placed_by_control_points: bool
+    by_pixel: bool  # a block holds every band, and GDAL unpacks them all to give one
 
     def unreadable(self, reason: str) -> TrapeziaError:
         return unreadable(self.source.path, reason)
@@ -126,6 +127,7 @@ def inspect_file(source: Source) -> RasterFile:
             tuple(dataset.GetRasterBand(1).GetBlockSize()),
             dataset.GetFileList() or [],
             by_points,
+            dataset.GetMetadataItem("INTERLEAVE", "IMAGE_STRUCTURE") == "PIXEL",
         )
 
 

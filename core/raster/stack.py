@@ -52,7 +52,7 @@ class Block:
 
 class Stack:
     def __init__(self, files: Sequence[RasterFile], numbers: Sequence[int], engine: Engine) -> None:
-        self.files, self.engine = files, engine
+        self.files, self._full_engine = files, engine
         self.grid = files[0].grid
         everything = [(index, band) for index, file in enumerate(files) for band in file.bands]
         chosen = [everything[number - 1] for number in numbers]
@@ -64,6 +64,7 @@ class Stack:
             Reader(files[index], [band for _, band in run], self.grid)
             for index, run in itertools.groupby(chosen, key=lambda pair: pair[0])
         ]
+        self.engine = engine.reading(max(reader.block_bytes for reader in self._readers))
 
     @property
     def name(self) -> str:
@@ -84,7 +85,7 @@ class Stack:
 
     def select(self, numbers: Sequence[int]) -> Stack:
         """These bands, by their numbers in the whole stack."""
-        return Stack(self.files, numbers, self.engine)
+        return Stack(self.files, numbers, self._full_engine)
 
     def tiling(self, work_bytes: int = 0, halo: int = 0) -> Tiling:
         """Windows for work that needs `work_bytes` a pixel, its result included."""

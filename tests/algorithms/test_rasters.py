@@ -302,3 +302,10 @@ def test_a_model_picks_its_bands_and_refuses_other_stacks(scene):
         "The model needs 2 bands from a stack of 4, but the input has 3 bands"
     )
     assert not (scene.folder / "no.tif").exists()
+
+
+def test_a_window_read_in_pieces_gives_the_same_map(scene, monkeypatch):
+    expected = scene.map(CONTEXT=1)
+    monkeypatch.setattr("trapezia.core.raster.reader._CACHED_BYTES", 5000)
+    tiled = scene.raster("tiled.tif", options=["TILED=YES", "BLOCKXSIZE=16", "BLOCKYSIZE=16"])
+    assert np.array_equal(scene.map(INPUT=tiled, CONTEXT=1), expected)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support.files import ROOT
 from trapezia.core.errors import Cancelled
 from trapezia.core.feedback import SILENT, Feedback
-from trapezia.core.windows import Engine, Tiling
+from trapezia.core.windows import Engine, Tiling, Window
 
 sides = st.integers(1, 1500)
 
@@ -85,3 +85,22 @@ print(len([importlib.import_module(name) for name in names]))
 """
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path)
     assert int(printed) == len(list((ROOT / "core").rglob("*.py"))) - 1
+
+
+@given(
+    st.tuples(*[st.integers(1, 40)] * 4), st.tuples(*[st.integers(1, 12)] * 2), st.integers(1, 9)
+)
+def test_pieces_cover_a_window_once_and_touch_few_blocks(box, block, most):
+    window, covered = Window(*box), np.zeros((80, 80), int)
+    for column, row, width, height in window.pieces(block, most):
+        covered[row : row + height, column : column + width] += 1
+        across = {c // block[0] for c in range(column, column + width)}
+        down = {r // block[1] for r in range(row, row + height)}
+        assert 0 < len(across) * len(down) <= most
+    assert (covered[window.slices_in(Window(0, 0, 80, 80))] == 1).all()
+    assert covered.sum() == window.width * window.height
+
+
+def test_huge_file_blocks_get_fewer_threads():
+    sizes = (2**20, 256 * 256 * 200 * 2, 2**31)
+    assert [Engine(8).reading(size).threads for size in sizes] == [8, 4, 1]
