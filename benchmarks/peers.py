@@ -49,7 +49,8 @@ def _measured(*command: object, inside: tuple[object, ...] = ()) -> Measure:
 
 def bare_read(image: Path) -> Measure:
     """All bands into one array, on one thread, from a file that the system has cached."""
-    return Measure(timed(lambda: gdal.Open(str(image)).ReadAsArray()), 0)
+    # The best of three: the first also pays the system for fresh memory.
+    return Measure(min(timed(lambda: gdal.Open(str(image)).ReadAsArray()) for _ in range(3)), 0)
 
 
 class Grass:

@@ -19,10 +19,11 @@ def shell(profile):
     """Runs a page's qgis_process examples beside the sample, and returns their folder."""
     (profile.plugins / "trapezia").symlink_to(ROOT)
     (profile.folder / "sample").symlink_to(SAMPLE)
-    profile.enable()
 
     def run(page):
         script = "".join(b for b in blocks(page, "sh") if b.startswith("qgis_process"))
+        if "plugins enable" not in script:
+            profile.enable()
         profile.run("sh", "-ec", script)
         named = re.findall(r"(?:OUTPUT|REPORT|Report|MODEL|MATRIX|TABLE)=(\S+)", script)
         assert named
