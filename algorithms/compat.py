@@ -38,15 +38,16 @@ else:
     LINES = core.QgsWkbTypes.GeometryType.LineGeometry
 
 
+class ClassId(int):
+    """A 32-bit field, as class fields usually are, so that layers merge unchanged."""
+
+
 def new_field(name: str, kind: type) -> Any:
-    """A field for values of type int, float or str."""
-    if _VERSION >= 33800:
-        types = QtCore.QMetaType.Type
-        return core.QgsField(
-            name, {int: types.LongLong, float: types.Double}.get(kind, types.QString)
-        )
-    types = QtCore.QVariant.Type
-    return core.QgsField(name, {int: types.LongLong, float: types.Double}.get(kind, types.String))
+    """A field for values of type ClassId, int, float or str."""
+    types = QtCore.QMetaType.Type if _VERSION >= 33800 else QtCore.QVariant.Type
+    text = types.QString if _VERSION >= 33800 else types.String
+    numbers = {ClassId: types.Int, int: types.LongLong, float: types.Double}
+    return core.QgsField(name, numbers.get(kind, text))
 
 
 def is_null(value: Any) -> bool:

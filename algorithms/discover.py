@@ -12,7 +12,7 @@ from .run import Run
 from .tables import Row, TableOutput, fields_of
 
 _COLUMNS = {
-    "class_id": int,
+    "class_id": compat.ClassId,
     "class_name": str,
     "rank": int,
     "pixels": int,

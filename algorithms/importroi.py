@@ -13,7 +13,7 @@ from .base import TRAINING, Algorithm
 from .run import Run
 from .tables import Row, TableOutput, fields_of
 
-_COLUMNS = {"class_id": int, "class_name": str, "color": str}
+_COLUMNS = {"class_id": compat.ClassId, "class_name": str, "color": str}
 
 
 class ImportRoi(Algorithm):

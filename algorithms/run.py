@@ -17,6 +17,7 @@ from .compat import is_null
 from .layers import LayerFacts
 from .loading import prepare_loading
 from .rois import FieldNames, read_rois
+from .style_files import set_vector_style_aside
 
 
 class Run:
@@ -127,6 +128,7 @@ class Run:
         """`title` names the layer if QGIS loads it."""
         path = self._destination("OutputLayer", name)
         if path:
+            set_vector_style_aside(path, self.outputs, self.feedback)
             self.load_as(name, title, path.with_suffix(".qml"))
         return path
 

@@ -12,15 +12,17 @@ from qgis.core import (
     QgsFeature,
     QgsFields,
     QgsGeometry,
+    QgsProviderRegistry,
     QgsVectorFileWriter,
     QgsWkbTypes,
 )
 
-from ..core.errors import TrapeziaError
+from ..core.errors import TrapeziaError, listed
 from ..core.outputs import cannot_write, write_bytes, write_text
 from ..core.raster.memory_files import files_in, memory_folder
 from .compat import new_field
 from .run import Run
+from .style_files import vector_style_name
 
 _NOT_A_FILE = re.compile(r"TEMPORARY_OUTPUT$|[A-Za-z]{2,}:")
 _SIDECARS = {".shp": (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx"), ".csv": (".csvt",)}
@@ -86,7 +88,8 @@ class TableOutput:
                 for name, content in files_in(folder):
                     write_bytes(staged.with_name(name), content)
             if style:
-                write_text(staged.with_suffix(".qml"), style)
+                final = Path(run.destinations[self._name])
+                write_text(staged.with_name(vector_style_name(final, run.feedback)), style)
         run.load_as(self._name, title, style)
 
     def _fill(self, sink: Any, fields: Any, rows: Iterable[Row], as_csv: bool) -> None:
@@ -105,6 +108,16 @@ def _reserve(run: Run, path: Path) -> Path:
             f"Cannot write a layer named {path.name}. End the name in .gpkg, .shp, .geojson, .csv "
             "or another vector format that QGIS can write."
         )
+    if path.suffix.lower() == ".gpkg" and path.is_file():
+        layers = [
+            found.name() for found in QgsProviderRegistry.instance().querySublayers(str(path))
+        ]
+        if len(layers) > 1:
+            raise TrapeziaError(
+                f"Writing {path} would delete its layers {listed(layers)}. Choose a new file, or "
+                "add a layer to this one with 'Save to GeoPackage', which on the command line is "
+                f"ogr:dbname='{path.name}' table=\"new_layer\" (geom)"
+            )
     sidecars = [path.with_suffix(ending) for ending in _SIDECARS.get(path.suffix.lower(), ())]
     journals = [path.with_name(path.name + ending) for ending in ("-wal", "-shm")]
     return run.outputs.reserve(path, sidecars + journals)
@@ -115,6 +128,9 @@ def _file_writer(folder: str, path: Path, fields: Any, shape: tuple[Any, Any], r
     options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
     options.fileEncoding = "UTF-8"
     options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(options.driverName)
+    if options.driverName == "CSV" and QgsWkbTypes.displayString(shape[0]) != "NoGeometry":
+        kept = [option for option in options.layerOptions if not option.startswith("GEOMETRY=")]
+        options.layerOptions = [*kept, "GEOMETRY=AS_WKT"]
     context = run.context.transformContext()
     writer = QgsVectorFileWriter.create(f"{folder}/{path.name}", fields, *shape, context, options)
     if writer.errorMessage():

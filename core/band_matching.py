@@ -38,6 +38,9 @@ def match_bands(
             f"wavelength. The model's bands: {describe(wanted)}. Give the same kind of rasters, "
             "in the same order, as in training (further ones go in EXTRA), or train a new model."
         )
+    if moved := _by_name(wanted, in_place, offered):
+        log.warn("The bands are in another order than in training, and were found by their names.")
+        return moved
     if [band.number for band in in_place] != [band.number for band in wanted]:
         log.warn(
             f"The input has as many bands as the model uses, so they are taken in order as the "
@@ -61,6 +64,16 @@ def _mismatches(wanted: Sequence[Band], given: Sequence[Band]) -> list[str]:
 
 def _gap(old: Band, new: Band) -> float:
     return abs(new.wavelength / old.wavelength - 1) if old.wavelength and new.wavelength else 1
+
+
+def _by_name(wanted: Sequence[Band], given: Sequence[Band], offered: Sequence[Band]) -> list[int]:
+    """Other numbers than the given ones, if each name is there once and no wavelength decides."""
+    names = [band.name for band in offered]
+    if any(band.wavelength or not band.name or names.count(band.name) != 1 for band in wanted):
+        return []
+    numbers = [offered[names.index(band.name)].number for band in wanted]
+    differ = numbers != [band.number for band in given]
+    return numbers if differ and len(set(numbers)) == len(numbers) else []
 
 
 def _by_wavelength(wanted: Sequence[Band], offered: Sequence[Band]) -> list[int]:

@@ -19,7 +19,8 @@ _INTRODUCTION = """# Algorithm reference
 `scripts/reference` writes this page from the algorithms' own help.
 
 Accuracies and shares come back as fractions from 0 to 1. An optional output that is left out is
-not made. [Scripting](scripting.md) has examples, and the two ready-made models."""
+not made. A classifier gives `OVERALL_ACCURACY` and `KAPPA` only with `VALIDATION`.
+[Scripting](scripting.md) has examples, and the two ready-made models."""
 _KINDS = {
     "raster": "Raster",
     "multilayer": "Rasters",

@@ -1,5 +1,6 @@
 """Registers the checkout, whatever its folder is called, as the package `trapezia`."""
 
+import gc
 import importlib.util
 import locale
 import os
@@ -9,6 +10,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 from osgeo import gdal, ogr, osr
+from qgis.core import QgsProject
 
 ROOT = Path(__file__).parents[1]
 _spec = importlib.util.spec_from_file_location("trapezia", ROOT / "__init__.py")
@@ -45,6 +47,9 @@ def plugin(host_settings):
     loaded = sys.modules["trapezia"].classFactory(None)
     loaded.initProcessing()
     yield loaded
+    # Layers that outlive QGIS's shutdown crash it.
+    QgsProject.instance().clear()
+    gc.collect()
     loaded.unload()
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from ..arrays import Array
 from ..legend import MapClass
@@ -46,6 +47,12 @@ class Confusion:
     @property
     def overall_accuracy(self) -> float:
         return float(ratio(self.correct.sum(), self.total))
+
+    @property
+    def renumbered_accuracy(self) -> float:
+        """The overall accuracy under the best one-to-one pairing of the classes."""
+        pairs = linear_sum_assignment(-self.counts[:-1])
+        return float(ratio(self.counts[pairs].sum(), self.total))
 
     @property
     def rejected(self) -> float:

@@ -17,6 +17,13 @@ from ..rois import LabelledRois, name_key
 class Matching(NamedTuple):
     classes: list[MapClass]  # the map's, then those that only the reference has
     columns: Array  # for each of the reference's labels, its place in `classes`
+    namesakes: Array  # for each of `classes`, a number shared by those that count as one
+
+    def truth(self, reference: Array, mapped: Array) -> Array:
+        """Each reference label's column. Among namesakes it is the one that the map chose."""
+        columns = self.columns[reference]
+        agree = (mapped >= 0) & (self.namesakes[mapped] == self.namesakes[columns])
+        return np.where(agree, mapped, columns)
 
 
 def match_classes(
@@ -54,6 +61,11 @@ def match_classes(
             f"The map lacks these classes of '{layer}', so their pixels count as wrong: "
             f"{listed(unknown)}."
         )
-    if untested := [shown(e.name) for place, e in enumerate(mapped) if place not in columns]:
+    namesakes = np.arange(len(classes))
+    if reference.texts and not texts:
+        namesakes[: len(mapped)] = [by_name[name_key(entry.name)] for entry in mapped]
+    if repeated := {shown(classes[own].name) for at, own in enumerate(namesakes) if own != at}:
+        feedback.info(f"Classes that share a name count as one: {listed(sorted(repeated))}.")
+    if untested := [shown(e.name) for e, own in zip(mapped, namesakes) if own not in columns]:
         feedback.info(f"'{layer}' does not test these classes of the map: {listed(untested)}.")
-    return Matching(classes, np.array(columns))
+    return Matching(classes, np.array(columns), namesakes)

@@ -64,7 +64,7 @@ class AdaptiveFuzzy(Classifier):
         self._compile()
 
         size = len(self.axes)
-        self.log.facts.append(f"{len(self.rules)} rules on {size} discriminant axes.")
+        self.log.facts.append(f"Fitted {len(self.rules)} rules on {size} discriminant axes.")
         self.log.note(
             "Regularised with the other classes' spread, for too few pixels or a constant band",
             (moments.counts <= size + 1) | (moments.squares == 0).any(axis=1),

@@ -19,6 +19,7 @@ from ..raster.source import Source
 from ..report.accuracy import accuracy_report
 from ..report.maps import MapView
 from ..rois import LabelledRois, RoiLayer, label_rois
+from ..templating import percent
 from .imagery import Imagery
 from .scoring import log_score, map_labeller, score_against
 
@@ -45,6 +46,11 @@ class AccuracyJob:
         labellers = [map_labeller(classes)]
         [score] = score_against(stack, reference, matching, labellers, feedback.part(0.5, 0.8))
         log_score(score, feedback)
+        if (best := score.confusion.renumbered_accuracy) > score.confusion.overall_accuracy + 0.2:
+            feedback.warn(
+                f"With its classes paired otherwise, the map would score {percent(best)}. It may "
+                "be numbered unlike the reference: try a class field that holds the map's names."
+            )
         if report_file:
             small = thumbnail(stack, feedback.part(0.8, 1))
             picture = class_picture(small.values[0], small.valid, classes)

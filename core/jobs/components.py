@@ -10,6 +10,7 @@ import numpy as np
 from .. import blas
 from ..arrays import Array
 from ..classifiers.statistics import require_measurable
+from ..errors import counted
 from ..features.components import Components, Spread
 from ..feedback import SILENT, Feedback
 from ..outputs import Outputs, write_text
@@ -53,7 +54,8 @@ class ComponentsJob:
             feedback.warn(f"COMPONENTS is {self.count}, but the bands allow only {count}.")
         components = scene_components(stack, feedback.part(0, 0.4))
         feedback.info(
-            f"{count} components hold {percent(components.shares[:count].sum())} of the variance."
+            f"Kept {counted(count, 'component')}, with "
+            f"{percent(components.shares[:count].sum())} of the variance."
         )
 
         def project(block: Block) -> dict[Path, Array]:

@@ -56,7 +56,7 @@ class DiscoverJob:
         if self.model.limit == math.inf:
             feedback.warn(
                 "No missing class was found, because this model rejects nothing. "
-                "Train it again with calibrated rejection (REJECT 1)."
+                "Use one trained on polygons with calibrated rejection (REJECT 1)."
             )
         else:
             with blas.single_threaded():

@@ -59,7 +59,7 @@ class GaborJob:
             if designed
             else "the standard bank"
         )
-        feedback.info(f"{counted(len(filters), 'filter')}, from {origin}.")
+        feedback.info(f"Using {counted(len(filters), 'filter')}, from {origin}.")
         texture = GaborTexture(filters, self.smoothing)
         layout = Layout([own.name for own in filters])
 

@@ -142,7 +142,8 @@ def _log_rejection(model: Model, summary: MapSummary, feedback: Feedback) -> Non
         return
     advice = (
         "The scene may hold classes that were not trained: run 'Discover missing classes' with "
-        "this model, or add polygons where the map is black."
+        "this model, or add polygons where the map is black. If the model comes from another "
+        "scene, check the order of the bands, and that the season and calibration are alike."
     )
     if model.rejection.rule == OWN:
         advice = (

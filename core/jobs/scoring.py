@@ -35,9 +35,11 @@ def score_against(
     counts = np.zeros((len(labellers), size + 1, size), np.int64)
     coverage, seen_in_training = Coverage(stack, reference), 0
     for found in coverage.walk(feedback):
-        truth = matching.columns[coverage.shape_labels[found.shapes]]
         for table, labeller in zip(counts, labellers):
-            table += tally(size, labeller(found.pixels), truth)
+            mapped = labeller(found.pixels)
+            table += tally(
+                size, mapped, matching.truth(coverage.shape_labels[found.shapes], mapped)
+            )
         if trained_on is not None:
             seen_in_training += int(np.isin(found.positions, trained_on).sum())
     basis = f"reference pixels in '{reference.layer.name}'"

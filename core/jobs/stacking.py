@@ -59,8 +59,8 @@ class StackingJob:
         write_rasters(stack, stack.tiling(work_bytes=64), targets, work, feedback.part(0.3, 1))
         moving, valid = np.sum(tallies, axis=0)
         feedback.info(
-            f"{percent(moving / valid, 2)} of the pixels have not reached a corner after "
-            f"{method.iterations} iterations. They are classed by the thresholds all the same."
+            f"After {method.iterations} iterations, {percent(moving / valid, 2)} of the pixels "
+            "have not reached a corner. They are classed by the thresholds all the same."
         )
 
     def _at_most_three(self, stack: Stack, feedback: Feedback) -> Stack:

@@ -40,6 +40,8 @@ def train(
         )
     if calibrate:
         classifier.prepare_for_calibration()
+    elif rejection.rate != Rejection().rate:
+        feedback.warn("REJECT_RATE is not used: it needs calibrated rejection (REJECT 1).")
     started = time.perf_counter()
     fit_share = 0.2 if calibrate or validate else 1
     classifier.fit(

@@ -138,7 +138,7 @@ class Coverage:
             log.warn(f"Left out {counted(without_data, 'pixel')} of '{layer.name}' on no data.")
         if idle := len(layer.rois) - len(np.unique(self.shape_rois[reached])):
             log.warn(
-                f"{counted(idle, 'ROI')} of '{layer.name}' gave no pixel: outside the raster, "
+                f"In '{layer.name}', {counted(idle, 'ROI')} gave no pixel: outside the raster, "
                 "on no data, or hidden by other ROIs."
             )
         if lost := legend.quoted(np.flatnonzero(self.counts == 0)):

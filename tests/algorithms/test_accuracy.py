@@ -142,3 +142,21 @@ def test_compare_cross_validates_any_chosen_method(scene):
         "Genetic centres",
     ]
     assert "with whole polygons held out" in (scene.folder / "r.html").read_text("utf-8")
+
+
+def test_subclasses_with_one_name_are_both_right_against_a_text_reference(scene):
+    rows = [(wkt, number, ("land", "land", "water")[number - 1]) for wkt, number in stripe_rois()]
+    scene.run(ROI=scene.layer(rows), NAME_FIELD="name", REJECT=2)
+    reference = scene.layer(stripe_rois(("land", "land", "water"), (36,)), "texts.gpkg")
+    result = run("accuracy", INPUT=scene.output, REFERENCE=reference, CLASS_FIELD="class")
+    assert result["OVERALL_ACCURACY"] == 1
+    assert "does not test" not in result.log
+
+
+def test_a_reference_numbered_otherwise_is_suspected(scene):
+    scene.run(REJECT=2)
+    given = {"INPUT": scene.output, "CLASS_FIELD": "class"}
+    shifted = run("accuracy", **given, REFERENCE=scene.layer(stripe_rois((2, 3, 1), (36,))))
+    assert shifted["OVERALL_ACCURACY"] == 0
+    assert "would score 100.0 %" in shifted.warnings
+    assert not run("accuracy", **given, REFERENCE=scene.validation).warnings

@@ -149,3 +149,13 @@ def test_dialogs_offer_the_last_model_but_scripts_get_no_default(scene):
     parameter = discover.parameterDefinition("MODEL")
     assert parameter.defaultValueForGui() == str(scene.folder / "m.json")
     assert not parameter.defaultValue()
+
+
+@pytest.mark.parametrize("name", ["gabornetwork", "texturegenetic"])
+def test_the_ready_made_models_take_band_files(scene, name):
+    first, *rest = (scene.raster(f"b{n}.tif", band) for n, band in enumerate(scene.values))
+    given = {"ROI": scene.rois, "CLASS_FIELD": "class", "classify:Classification": scene.output}
+    run(name, INPUT=scene.image, BANDS="2-4", **given)
+    expected = read(scene.output)
+    assert "Bands used (3 of 4)" in run(name, INPUT=first, EXTRA=rest, BANDS="2-4", **given).log
+    assert np.array_equal(read(scene.output), expected)

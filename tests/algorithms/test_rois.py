@@ -146,7 +146,7 @@ def test_a_class_off_the_raster_or_on_no_data_is_named(scene):
     rows = [*stripe_rois(), (box(100, 0, 110, 9), 4, "far"), (box(0, 42, 9, 46), 5, "void")]
     image = scene.raster("i.tif", no_data=0)
     result = scene.run(INPUT=image, ROI=scene.layer(rows), NAME_FIELD="name")
-    assert "2 ROIs of 'other' gave no pixel" in result.warnings
+    assert "In 'other', 2 ROIs gave no pixel" in result.warnings
     assert "class 'far', 'void'" in result.warnings
     assert [row[0] for row in legend_of(scene.output)] == [1, 2, 3, 0]
 

@@ -161,3 +161,22 @@ def test_without_validation_the_report_cross_validates_and_says_so(scene):
     result = scene.run(REPORT=scene.folder / "r.html")
     assert "OVERALL_ACCURACY" not in result
     assert "with whole polygons held out" in (scene.folder / "r.html").read_text("utf-8")
+
+
+def test_named_bands_in_another_order_are_found(scene):
+    def named(order):
+        name = f"{order}.tif"
+        values = scene.values[["bgrn".index(letter) for letter in order]]
+        return scene.raster(name, values, edit=lambda band, at: band.SetDescription(order[at]))
+
+    model = scene.folder / "m.json"
+    expected = scene.map(INPUT=named("bgrn"), MODEL=model)
+    assert (
+        "found by their names" in scene.run("applymodel", INPUT=named("rgbn"), MODEL=model).warnings
+    )
+    assert np.array_equal(read(scene.output), expected)
+
+
+def test_a_rate_that_is_not_used_is_called_out(scene):
+    assert "REJECT_RATE is not used" in scene.run("maxlikelihood", REJECT_RATE=10).warnings
+    assert not scene.run("maxlikelihood", REJECT_RATE=10, REJECT=1).warnings

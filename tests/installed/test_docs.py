@@ -21,7 +21,7 @@ def shell(profile):
     (profile.folder / "sample").symlink_to(SAMPLE)
 
     def run(page):
-        script = "".join(b for b in blocks(page, "sh") if b.startswith("qgis_process"))
+        script = "".join(b for b in blocks(page, "sh") if "qgis_process " in b)
         if "plugins enable" not in script:
             profile.enable()
         profile.run("sh", "-ec", script)
@@ -59,6 +59,7 @@ def test_the_readme_command(shell):
 def test_the_scripting_commands(shell):
     folder = shell("scripting.md")
     assert len(read(folder / "texture.tif")) == 2
+    assert read(folder / "retrained.tif").max() == 18
     assert read(folder / "genetic.tif").shape == (145, 145)
 
 
