@@ -10,7 +10,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 from osgeo import gdal, ogr, osr
-from qgis.core import QgsProject
+from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProject
+from qgis.PyQt import sip
 
 ROOT = Path(__file__).parents[1]
 _spec = importlib.util.spec_from_file_location("trapezia", ROOT / "__init__.py")
@@ -47,9 +48,13 @@ def plugin(host_settings):
     loaded = sys.modules["trapezia"].classFactory(None)
     loaded.initProcessing()
     yield loaded
-    # Layers that outlive QGIS's shutdown crash it.
+    # QGIS leaks the frames of a failed run, and layers in them would crash it on the way out.
     QgsProject.instance().clear()
     gc.collect()
+    for kept in gc.get_objects():
+        owns_files = issubclass(type(kept), (QgsMapLayer, QgsProcessingContext))
+        if owns_files and not sip.isdeleted(kept) and sip.ispyowned(kept):
+            sip.delete(kept)
     loaded.unload()
 
 
