@@ -99,12 +99,11 @@ class _RasterWriter:
     def close(self) -> None:
         with self._checked():
             try:
-                if hasattr(self._dataset, "Close"):
-                    self._dataset.Close()
-                elif self._dataset:
+                if self._dataset:
                     self._dataset.FlushCache()  # a destructor cannot raise what goes wrong
             finally:
-                self._dataset = None  # the only way to close before GDAL 3.8
+                # Not Close(): if that raises, GDAL 3.10 frees the dataset twice and crashes.
+                self._dataset = None
 
     def _write_overview(self, bands: list[Any], window: Window, values: Array, step: int) -> None:
         """Nearest-neighbour overviews straight from the window, which saves reading it back."""
