@@ -101,6 +101,18 @@ def thread_options(**options: str) -> Iterator[None]:
             gdal.SetThreadLocalConfigOption(name, value)
 
 
+def close_dataset(dataset: Any) -> None:
+    """Finish writing now: a destructor cannot raise what goes wrong."""
+    if not hasattr(dataset, "Close"):
+        dataset.FlushCache()
+        return
+    try:
+        dataset.Close()
+    finally:
+        if dataset.this is not None:  # after a failure, GDAL 3.10 would free it again and crash
+            dataset.thisown = False
+
+
 def gdal_type(kind: np.dtype[Any]) -> int:
     return int(gdal.GetDataTypeByName(_TYPE_NAMES[kind.name]))
 

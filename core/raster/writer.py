@@ -17,7 +17,7 @@ from ..feedback import Feedback
 from ..legend import Legend
 from ..outputs import Outputs, cannot_write, final_name, write_bytes, write_text
 from ..windows import Tiling, Window
-from .calls import checked, gdal_type, required, thread_options, write_array
+from .calls import checked, close_dataset, gdal_type, required, thread_options, write_array
 from .grid import Grid
 from .legend_io import attach_legend, envi_text, require_envi_fit
 from .stack import Block, Stack
@@ -100,10 +100,9 @@ class _RasterWriter:
         with self._checked():
             try:
                 if self._dataset:
-                    self._dataset.FlushCache()  # a destructor cannot raise what goes wrong
+                    close_dataset(self._dataset)
             finally:
-                # Not Close(): if that raises, GDAL 3.10 frees the dataset twice and crashes.
-                self._dataset = None
+                self._dataset = None  # the only way to close before GDAL 3.8
 
     def _write_overview(self, bands: list[Any], window: Window, values: Array, step: int) -> None:
         """Nearest-neighbour overviews straight from the window, which saves reading it back."""
