@@ -61,8 +61,9 @@ class MaximumLikelihood(Classifier):
 
     def _evaluate(self, columns: Array) -> Evaluation:
         costs = self._costs.exact(columns)
-        posteriors = softmax((0.5 * (costs.min(axis=0) - costs)).astype(np.float32))
-        winners = first_row_equal(costs, costs.min(axis=0))
+        least = costs.min(axis=0)
+        posteriors = softmax((0.5 * (least - costs)).astype(np.float32))
+        winners = first_row_equal(costs, least)
         return Evaluation(winners, self._strangeness(costs), posteriors, posteriors)
 
     def _shortcut(self, pixels: Array, limit: float, feedback: Feedback) -> Array:

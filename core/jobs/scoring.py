@@ -35,11 +35,10 @@ def score_against(
     counts = np.zeros((len(labellers), size + 1, size), np.int64)
     coverage, seen_in_training = Coverage(stack, reference), 0
     for found in coverage.walk(feedback):
+        labels = coverage.shape_labels[found.shapes]
         for table, labeller in zip(counts, labellers):
             mapped = labeller(found.pixels)
-            table += tally(
-                size, mapped, matching.truth(coverage.shape_labels[found.shapes], mapped)
-            )
+            table += tally(size, mapped, matching.truth(labels, mapped))
         if trained_on is not None:
             seen_in_training += int(np.isin(found.positions, trained_on).sum())
     basis = f"reference pixels in '{reference.layer.name}'"
