@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -35,6 +36,13 @@ class LayerFacts:
     palette: dict[int, MapClass] = field(default_factory=dict)
     category_field: str = ""
     categories: dict[str, tuple[str, str]] = field(default_factory=dict)  # value: label, colour
+
+    @property
+    def is_unnamed(self) -> bool:
+        """An earlier step of a model leaves a temporary file, named after that step's output."""
+        file = Path(self.source.path)
+        temporary = Path(QgsProcessingUtils.tempFolder()) in file.parents
+        return not self.name or (temporary and self.name == file.stem)
 
 
 def read_layers(

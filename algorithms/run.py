@@ -136,9 +136,8 @@ class Run:
         return self._destination("FileOutput", name)
 
     def load_as(self, name: str, title: str, style: Path | str) -> None:
-        subject = self._layers["INPUT"][0].name if "INPUT" in self._layers else ""
-        # An earlier step of a model leaves a temporary file that is called just OUTPUT.
-        title = title if subject in ("", "OUTPUT") else f"{title} ({subject})"
+        if "INPUT" in self._layers and not self.layer().is_unnamed:
+            title = f"{title} ({self.layer().name})"
         definition = self.algorithm.parameterDefinition(name)
         prepare_loading(
             self.context, self.destinations[name], definition.description(), title, style

@@ -1,6 +1,7 @@
 """The plugin as QGIS meets it: loading, descriptions, models, and results added to a project."""
 
 import json
+import shutil
 from unittest import mock
 
 import numpy as np
@@ -12,6 +13,7 @@ from qgis.core import (
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelOutput,
     QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
     QgsProject,
 )
 from qgis.core import QgsProcessingModelChildParameterSource as Given
@@ -110,6 +112,13 @@ def test_a_two_step_model_runs_and_its_result_has_the_legend(scene):
     assert [row[1] for row in legend_of(layer)] == ["forest", "soil", "water", "Unclassified"]
     bands = scene.run("selectbands", COUNT=2)["SELECTED"]
     assert np.array_equal(read(scene.folder / "model.tif"), scene.map(METHOD=0, BANDS=bands))
+
+
+def test_a_result_is_not_named_after_a_temporary_file(scene):
+    source = QgsProcessingUtils.generateTempFilename("IMAGE.tif")
+    shutil.copy(scene.image, source)
+    [layer] = loaded_layers("trapezia:pca", {"INPUT": source}, "OUTPUT", "TEMPORARY_OUTPUT")
+    assert layer.name() == "Principal components"
 
 
 def test_temporary_candidates_are_loaded_styled(scene):

@@ -51,6 +51,11 @@ def gives_a_layer_or_a_clear_error(content):
     assert message.encode()
 
 
+@pytest.fixture(scope="module", params=["t.gpkg", "t.shp"])
+def entries(request):
+    return scp_entries(request.param)
+
+
 class TestAnyInput:
     GRID = f"coordSys={{{UTM}}} tiePoint=0,0,1,2 pixelSize=3,3 dims=6,4 rotation=0"
     SHAPES = geometry(polygon(SQUARE, HOLE), shape("Point", "1 2"), crs="EPSG:32632")
@@ -69,10 +74,6 @@ class TestAnyInput:
     @given(EDITS)
     def test_edited_ascii(self, edits):
         gives_a_layer_or_a_clear_error(edited(ascii_export(), edits))
-
-    @pytest.fixture(scope="class", params=["t.gpkg", "t.shp"])
-    def entries(self, request):
-        return scp_entries(request.param)
 
     @given(edits=EDITS, target=st.integers(0, 9))
     def test_edited_archives(self, entries, edits, target):
