@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from ..arrays import Array
 from ..legend import MapClass
@@ -51,6 +50,8 @@ class Confusion:
     @property
     def renumbered_accuracy(self) -> float:
         """The overall accuracy under the best one-to-one pairing of the classes."""
+        from scipy.optimize import linear_sum_assignment  # slow to load, and seldom needed
+
         pairs = linear_sum_assignment(-self.counts[:-1])
         return float(ratio(self.counts[pairs].sum(), self.total))
 
