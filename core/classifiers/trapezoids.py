@@ -10,15 +10,13 @@ from ..arrays import Array, first_row_equal
 from ..chunks import chunk_for
 from ..documents import Fields
 from ..feedback import Feedback
-from ..legend import REJECTED
 from .base import LABEL, UNDECIDED, Classifier, Evaluation
 from .statistics import Moments, by_label
 from .trapezoid_keys import Keys, Ramps
+from .trapezoid_tables import TableStore
 
 SYMMETRIC, MEDIAN = "symmetric", "median"
 
-# Pixels this close to the rejection threshold are settled by the plain formula.
-_SLACK = 1e-9
 # The arithmetic works on a small part of a chunk at a time, so its chunks are larger.
 _ARITHMETIC_VALUES = 2**19
 
@@ -60,6 +58,7 @@ class FuzzyTrapezoids(Classifier):
         self.corners = corners  # (classes, bands, 4)
         self.ramps = Ramps(corners)
         self._keys = Keys(self.ramps)
+        self._store = TableStore(self._keys)
 
     def _evaluate(self, columns: Array) -> Evaluation:
         values = columns.astype(np.float64)
@@ -75,19 +74,21 @@ class FuzzyTrapezoids(Classifier):
         return Evaluation(winners, 1 - best, memberships, memberships)
 
     def _shortcut(self, pixels: Array, limit: float, feedback: Feedback) -> Array:
-        keys, threshold = self._keys, 1 - limit
-        low, high = (keys.level(np.array(threshold + slack)) for slack in (-_SLACK, _SLACK))
-        every_key = np.arange(keys.count)
-        levels = every_key >> keys.class_bits
-        verdicts = np.where(levels < low, REJECTED, UNDECIDED).astype(LABEL)
-        verdicts[levels > high] = keys.label(every_key[levels > high])
+        tables, threshold = self._store.tables_for(pixels), 1 - limit
+        if tables is None:
+            return self._by_arithmetic(pixels, threshold, feedback)
+        labels, verdicts = np.empty(len(pixels), LABEL), tables.verdicts(threshold)
+        for part, columns in self._chunks(pixels, chunk_for(4 * self.class_count), feedback):
+            labels[part] = tables.labels(columns, verdicts)
+        if not tables.exact:
+            close = np.flatnonzero(labels == UNDECIDED)
+            labels[close] = self._by_arithmetic(pixels.T.take(close, axis=1).T, threshold, feedback)
+        return labels
 
-        tables = keys.tables(pixels.dtype)
-        labels = np.empty(len(pixels), LABEL)
-        size = chunk_for(4 * self.class_count) if tables else _ARITHMETIC_VALUES // self.band_count
-        for part, columns in self._chunks(pixels, size, feedback):
-            best = tables.best(columns) if tables else keys.best(columns, threshold - _SLACK)
-            verdicts.take(best, out=labels[part], mode="clip")
+    def _by_arithmetic(self, pixels: Array, threshold: float, feedback: Feedback) -> Array:
+        labels, verdicts = np.empty(len(pixels), LABEL), self._keys.verdicts(threshold)
+        for part, columns in self._chunks(pixels, _ARITHMETIC_VALUES // self.band_count, feedback):
+            verdicts.take(self._keys.best(columns, threshold), out=labels[part], mode="clip")
         return labels
 
     def to_data(self) -> dict[str, Any]:

@@ -4,6 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support.formulas import plain_trapezoid_map
+from trapezia.core.classifiers.base import UNDECIDED
+from trapezia.core.classifiers.trapezoid_keys import Keys
+from trapezia.core.classifiers.trapezoid_tables import ByInterval
 from trapezia.core.classifiers.trapezoids import FuzzyTrapezoids
 
 
@@ -69,3 +72,44 @@ def test_tables_equal_arithmetic_and_the_plain_formula(seed, classes, bands, met
     training = np.where(np.arange(1200) < 600, labels + 1, -1)
     expected, near_tie = plain_trapezoid_map(pixels.T, training, method)
     assert np.array_equal(by_table[~near_tie] + 1, expected[~near_tie])
+
+
+@given(
+    seed=st.integers(0, 10**6),
+    classes=st.sampled_from([1, 2, 3, 7, 16, 19]),
+    bands=st.integers(1, 4),
+    shape=st.sampled_from(["symmetric", "median"]),
+    dtype=st.sampled_from(["float32", "float64", "int32"]),
+    offset=st.sampled_from([0, -300, 10**7]),
+    limit=st.sampled_from([0, 0.25, 0.5, 1, 1.4, np.inf]),
+)
+def test_intervals_give_the_labels_of_the_full_arithmetic(
+    seed, classes, bands, shape, dtype, offset, limit
+):
+    random = np.random.default_rng(seed)
+    labels = np.arange(10_000) % classes
+    centres, spreads = random.uniform(0, 200, (2, classes, bands))
+    pixels = random.normal(centres[labels] + offset, 0.3 + spreads[labels] ** 2 / 400).astype(dtype)
+    classifier = FuzzyTrapezoids(shape).fit(pixels[: 6 * classes], labels[: 6 * classes])
+    # Corners, the middles of the sides, and values far outside.
+    a, b, c, d = classifier.corners.transpose(2, 0, 1)
+    special = np.concatenate([a, b, c, d, (a + b) / 2, (c + d) / 2, a - 2e9, d + 2e9])
+    pixels[-len(special) :] = special
+
+    expected = classifier.evaluate(pixels).labels(limit)
+    assert np.array_equal(classifier.predict(pixels, limit), expected)
+
+
+def test_intervals_settle_nearly_every_pixel():
+    pixels = np.random.default_rng(0).normal([[0.2], [0.3], [0.35]], 0.04, (3, 5000))
+    classifier = fit("symmetric", *pixels)
+    tables = ByInterval.build(Keys(classifier.ramps), np.dtype(np.float32))
+    labels = tables.labels(pixels.reshape(1, -1).astype(np.float32), tables.verdicts(0.5))
+    assert (labels == UNDECIDED).mean() < 0.01
+
+
+@pytest.mark.parametrize("scale", [0, 1e-42])
+def test_floats_that_no_interval_suits_take_the_arithmetic(scale):
+    classifier = fit("median", np.array([1, 2, 3]) * scale, np.array([2, 5, 9]) * scale)
+    pixels = (np.linspace(0, 30, 9000)[:, None] * scale).astype(np.float32)
+    assert np.array_equal(classifier.predict(pixels, 0.5), classifier.evaluate(pixels).labels(0.5))
