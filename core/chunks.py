@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -11,11 +12,40 @@ from .feedback import Feedback
 
 # Smaller chunks are quicker in one thread, but several then queue for Python's lock.
 _CHUNK_BYTES = 3 * 2**20
+_SLAB = 192
+_SMALL_WEIGHTS = 100**3 // _SLAB
 
 
 def chunk_for(pixel_bytes: int) -> int:
-    """A multiple of every BLAS kernel's width, so that no pixel meets an edge kernel."""
-    return 384 * min(max(_CHUNK_BYTES // pixel_bytes // 384, 1), 64)
+    """A multiple of every BLAS kernel's width, so that no pixel meets an edge kernel.
+
+    The multiple is odd: rows a power of two apart would evict one another from the cache.
+    """
+    return 384 * (min(_CHUNK_BYTES // pixel_bytes // 384, 63) | 1)
+
+
+class Scratch:
+    """Arrays that one loop over chunks uses again. Fresh ones cost a page fault every 4 KB."""
+
+    def __init__(self) -> None:
+        self._arrays: dict[tuple[Any, ...], Array] = {}
+
+    def array(self, name: str, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
+        if (key := (name, shape, dtype)) not in self._arrays:
+            self._arrays[key] = np.empty(shape, dtype)
+        return self._arrays[key]
+
+
+def product_by_slabs(weights: Array, columns: Array, out: Array) -> Array:
+    """`weights @ columns` for a padded chunk. OpenBLAS has faster kernels for small products."""
+
+    def slabs(rows: Array) -> Array:
+        return rows.reshape(len(rows), -1, _SLAB).transpose(1, 0, 2)
+
+    if weights.size > _SMALL_WEIGHTS or columns.shape[1] % _SLAB:
+        return np.matmul(weights, columns, out=out)
+    np.matmul(weights, slabs(columns), out=slabs(out))
+    return out
 
 
 def chunks(

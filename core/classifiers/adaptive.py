@@ -9,6 +9,7 @@ import numpy as np
 import scipy.special
 
 from ..arrays import Array, first_row_equal, only_true_row
+from ..chunks import Scratch
 from ..documents import Fields
 from ..feedback import Feedback
 from ..legend import REJECTED
@@ -112,9 +113,9 @@ class AdaptiveFuzzy(Classifier):
     def _chunk_size(self) -> int:
         return self._forms.chunk_size
 
-    def _support(self, forms: Array) -> Array:
+    def _support(self, forms: Array, spare: Array | None = None) -> Array:
         """Each class's summed support."""
-        raised = forms * forms
+        raised = np.multiply(forms, forms, out=spare)
         for position, bit in enumerate(f"{self._power:b}"[1:]):
             if position:
                 raised *= raised
@@ -152,11 +153,12 @@ class AdaptiveFuzzy(Classifier):
         return -np.log(best_support).astype(np.float64) - self._usual_drop
 
     def _shortcut(self, pixels: Array, limit: float, feedback: Feedback) -> Array:
-        labels, forms = np.empty(len(pixels), LABEL), self._forms
+        labels, forms, scratch = np.empty(len(pixels), LABEL), self._forms, Scratch()
         # The most that rounding can move the logarithm of a support.
         slack = self._power * (max(forms.error / self._tail, forms.relative_error) + 1e-6)
         for part, columns in self._chunks(pixels, self._chunk_size(), feedback):
-            support = self._support(forms.rough(columns))
+            rough = forms.rough(columns, scratch)
+            support = self._support(rough, scratch.array("raised", rough.shape, rough.dtype))
             best = support.max(axis=0)
             found = only_true_row(support >= best * math.exp(-2 * slack), UNDECIDED)
             excess = self._strangeness(best) - limit

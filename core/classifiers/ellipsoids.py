@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..chunks import chunk_for
+from ..chunks import Scratch, chunk_for, product_by_slabs
 
 _PAIRWISE_AXES = 32
 _ROUNDING = 8 * float(np.finfo(np.float32).eps)  # of the terms' size, with room to spare
@@ -51,24 +51,28 @@ class Ellipsoids:
 
     def exact(self, columns: Array) -> Array:
         """(bands, pixels) in, (ellipsoids, pixels) out."""
-        return self._forms(columns, self._weights)
+        return self._forms(columns, self._weights, Scratch())
 
-    def rough(self, columns: Array) -> Array:
-        return self._forms(columns, self._rough_weights)
+    def rough(self, columns: Array, scratch: Scratch) -> Array:
+        """The result lasts until the next call with this `scratch`."""
+        return self._forms(columns, self._rough_weights, scratch)
 
-    def _forms(self, columns: Array, weights: Array) -> Array:
+    def _forms(self, columns: Array, weights: Array, scratch: Scratch) -> Array:
         size, count = len(self._axes), columns.shape[1]
-        terms = np.empty((weights.shape[-1], count), weights.dtype)
+        terms = scratch.array("terms", (weights.shape[-1], count), weights.dtype)
+        distances = scratch.array("distances", (len(weights), count), weights.dtype)
         projected = terms[-size - 1 : -1]
-        projected[:], terms[-1] = self._axes @ (columns - self._origin), 1
+        centred = scratch.array("centred", columns.shape, self._axes.dtype)
+        np.subtract(columns, self._origin, out=centred)
+        precise = scratch.array("projected", projected.shape, self._axes.dtype)
+        projected[:], terms[-1] = product_by_slabs(self._axes, centred, precise), 1
         if self._pairwise:
             start = 0
             for axis in range(size):
                 stop = start + size - axis
                 np.multiply(projected[axis], projected[axis:], out=terms[start:stop])
                 start = stop
-            return weights @ terms
-        distances: Array = np.empty((len(weights), count), weights.dtype)
+            return product_by_slabs(weights, terms, distances)
         for own, distance in zip(weights, distances):
             whitened = own @ terms
             np.square(whitened, out=whitened).sum(axis=0, out=distance)

@@ -8,6 +8,7 @@ import numpy as np
 import scipy.linalg
 
 from ..arrays import Array, first_row_equal, only_true_row, softmax
+from ..chunks import Scratch
 from ..documents import Fields
 from ..feedback import Feedback
 from ..legend import REJECTED
@@ -67,9 +68,9 @@ class MaximumLikelihood(Classifier):
         return Evaluation(winners, self._strangeness(costs), posteriors, posteriors)
 
     def _shortcut(self, pixels: Array, limit: float, feedback: Feedback) -> Array:
-        labels = np.empty(len(pixels), LABEL)
+        labels, scratch = np.empty(len(pixels), LABEL), Scratch()
         for part, columns in self._chunks(pixels, self._chunk_size(), feedback):
-            costs = self._costs.rough(columns)[:, : part.stop - part.start]
+            costs = self._costs.rough(columns, scratch)[:, : part.stop - part.start]
             least = costs.min(axis=0)
             found = only_true_row(costs <= least + 2 * self._slack(least), UNDECIDED)
             if limit < np.inf:
