@@ -19,6 +19,7 @@ from .source import FileBand, RasterFile, open_dataset
 # A pixel centre on the edge between two source pixels must fall the same way in every window.
 _NUDGE = 1e-6
 _CACHED_BYTES = 24 * 2**20
+_DIRECT_BYTES = 4 * 2**20
 _BYTE = np.dtype(np.uint8)
 
 
@@ -62,8 +63,19 @@ class Reader:
 
     def _dataset(self) -> Any:
         if not hasattr(self._local, "dataset"):
-            self._local.dataset = open_dataset(self.file.source.path)
+            with thread_options(GTIFF_DIRECT_IO="YES" if self._reads_directly() else "NO"):
+                self._local.dataset = open_dataset(self.file.source.path)
         return self._local.dataset
+
+    def _reads_directly(self) -> bool:
+        """GDAL can take just the needed rows from large, uncompressed tiles, and cache nothing.
+
+        Unless asked for the first bands in order, it would read those rows again for each band.
+        """
+        file, numbers = self.file, [band.number for band in self._fetched]
+        tiled = file.driver == "GTiff" and file.by_pixel and file.block[0] < file.grid.size[0]
+        in_order = numbers == list(range(1, len(numbers) + 1)) and not self.resampled
+        return tiled and in_order and self.block_bytes >= _DIRECT_BYTES
 
     def _fetch(self, window: Window) -> tuple[Array, dict[int, Array], list[Array]]:
         dataset = self._dataset()

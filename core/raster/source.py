@@ -87,6 +87,7 @@ class RasterFile:
     files: Sequence[str]
     placed_by_control_points: bool
     by_pixel: bool  # a block holds every band, and GDAL unpacks them all to give one
+    driver: str
 
     def unreadable(self, reason: str) -> TrapeziaError:
         return unreadable(self.source.path, reason)
@@ -128,6 +129,7 @@ def inspect_file(source: Source) -> RasterFile:
             dataset.GetFileList() or [],
             by_points,
             dataset.GetMetadataItem("INTERLEAVE", "IMAGE_STRUCTURE") == "PIXEL",
+            dataset.GetDriver().ShortName,
         )
 
 

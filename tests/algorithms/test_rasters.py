@@ -309,3 +309,15 @@ def test_a_window_read_in_pieces_gives_the_same_map(scene, monkeypatch):
     monkeypatch.setattr("trapezia.core.raster.reader._CACHED_BYTES", 5000)
     tiled = scene.raster("tiled.tif", options=["TILED=YES", "BLOCKXSIZE=16", "BLOCKYSIZE=16"])
     assert np.array_equal(scene.map(INPUT=tiled, CONTEXT=1), expected)
+
+
+@pytest.mark.parametrize("option", ["ENDIANNESS=BIG", "SPARSE_OK=YES", "COMPRESS=LZW", "NBITS=12"])
+def test_large_tiles_give_the_same_map_or_a_clear_error(scene, monkeypatch, option):
+    scene.values[:, :16, 16:32] = 999
+    expected = scene.map(INPUT=scene.raster("strips.tif", no_data=999), CONTEXT=1)
+    monkeypatch.setattr("trapezia.core.raster.reader._DIRECT_BYTES", 1)
+    options = ["TILED=YES", "BLOCKXSIZE=16", "BLOCKYSIZE=16", option]
+    tiled = scene.raster("tiled.tif", no_data=999, options=options)
+    assert np.array_equal(scene.map(INPUT=tiled, CONTEXT=1), expected)
+    tiled.write_bytes(tiled.read_bytes()[: tiled.stat().st_size * 3 // 4])
+    assert f"Cannot read the raster {tiled}" in scene.refusal(INPUT=tiled)
