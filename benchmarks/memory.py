@@ -40,22 +40,16 @@ def _runs(image: Path) -> dict[str, tuple[str, dict[str, Any]]]:
     return {title: (name, {**shared, **own}) for title, (name, own) in runs.items()}
 
 
-def _memory_rows() -> Iterator[list[str]]:
-    wide, deep = (
-        _runs(repeated_pines(10_980, TEN_BANDS)),
-        _runs(repeated_pines(2000, range(1, 201))),
-    )
-    results = [
-        {title: measure(name, **given) for title, (name, given) in runs.items()}
-        for runs in (wide, deep)
-    ]
-    for title in wide:
-        yield [title, *(f"{figure:.0f}" for own in results for figure in own[title][::-1])]
+def _memory_rows(image: Path) -> Iterator[list[str]]:
+    for title, (name, given) in _runs(image).items():
+        seconds, megabytes = measure(name, **given)
+        yield [title, f"{megabytes:.0f}", f"{seconds:.0f}"]
 
 
 def main() -> None:
-    print_table(
-        "Peak memory above an idle QGIS",
-        ("Algorithm", "MB, 10980 x 10980 x 10", "Seconds", "MB, 2000 x 2000 x 200", "Seconds"),
-        _memory_rows(),
-    )
+    for side, bands in ((2000, range(1, 201)), (10_980, TEN_BANDS)):
+        print_table(
+            f"Peak memory above an idle QGIS: {side} x {side} x {len(bands)}",
+            ("Algorithm", "MB", "Seconds"),
+            _memory_rows(repeated_pines(side, bands)),
+        )
