@@ -20,6 +20,7 @@ from .trapezoid_keys import LEVELS, SLACK, Keys
 
 _TABLE_BYTES = 96 * 2**20
 _INTERVALS = 4096
+_INTERVAL_BANDS = 24  # with more, the arithmetic is about as fast
 _OVERLAP = 0.01  # of an interval: more than rounding can move a pixel's place
 _TOP = LEVELS // 2 - 1  # an interval's key gives up one bit of its level
 
@@ -131,7 +132,7 @@ class ByInterval:
         starts = (low - 2 / scales).astype(working)
         # An interval must be wide beside the rounding of its own ends.
         usable = np.isfinite(scales * starts) & (np.abs(scales * starts) < 1e12)
-        if not (usable.all() and _fits(keys, _INTERVALS * len(low))):
+        if len(low) > _INTERVAL_BANDS or not (usable.all() and _fits(keys, _INTERVALS * len(low))):
             return None
         return cls(keys, starts, scales)
 
